@@ -218,20 +218,13 @@ def test_an_answer_is_not_kept_under_a_stamp_that_moved_while_it_was_computed(ap
     with ThreadPoolExecutor() as pool:
         answer = pool.submit(api.get, "/v1/trials/t1/outlook")
         wait_for(started.is_set)
-        seal = stored_seal(api)
         api.record(shift(1))
         may_go_on.set()
         assert ok(answer.result())["version"] == 7
     tamper(api, "DELETE FROM events WHERE sequence = 7")
     run(api, f"UPDATE streams SET version = 6, head = '{head}' WHERE stream = 'trial/t1'")
-    run(api, f"UPDATE projections SET seal = '{seal}' WHERE stream = 'trial/t1'")
     held = {"If-None-Match": answer.result().headers["etag"]}
     assert ok(api.get("/v1/trials/t1/outlook", headers=held))["version"] == 6
-
-
-def stored_seal(api):
-    with api.service.database.reading() as connection:
-        return connection.exec_driver_sql("SELECT seal FROM projections WHERE stream = 'trial/t1'").scalar()
 
 
 async def _plain_gate(request: Request):

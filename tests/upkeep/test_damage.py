@@ -7,7 +7,7 @@ import pytest
 
 from tests.evidence.test_verify import run, tamper
 from tests.notify.receivers import subscribe
-from tests.support.client import ok, refused
+from tests.support.client import bearer, ok, refused
 from tests.support.events import enrol, fault, shift
 from trialbook.core.times import DAY
 from trialbook.store import projections
@@ -68,9 +68,10 @@ def test_the_daily_check_mends_a_projection_that_was_forged_with_its_seal(api, f
             connection, "trial/t1", true._replace(figures=true.figures.replace('"fail"', '"pass"'))
         )
     job.work(threading.Event())
-    assert api.metrics()["verdict"] == "pass"
+    newcomer = bearer(api.token("viewer"))  # for whom no true answer is kept
+    assert ok(api.get("/v1/trials/t1/metrics", headers=newcomer))["verdict"] == "pass"
     clock.offset += DAY
     job.work(threading.Event())
-    assert api.metrics() == failed
+    assert ok(api.get("/v1/trials/t1/metrics", headers=newcomer)) == api.metrics() == failed
     assert "trial/t1: the stored figures differed" in hook.wait_for(1)[0].json["data"]["detail"]
     assert ok(api.post("/v1/status/check"))["problems"] == []

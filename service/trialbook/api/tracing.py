@@ -11,6 +11,7 @@ from itertools import count
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from trialbook.core import pacing
 from trialbook.core.logs import log_line, request_id
 
 _SANE_ID = re.compile(rb"[\w.-]{1,64}")
@@ -41,9 +42,11 @@ class Tracing:
                 message["headers"] = [*message.get("headers", ()), *added]
             await send(message)
 
+        pacing.requests.begin(traced)
         try:
             await self.app(scope, receive, traced)
         finally:
+            pacing.requests.end(traced)
             # Polls would drown everything else. The query and headers are left out: they may hold a secret.
             level = logging.DEBUG if status < 400 and scope["method"] == "GET" else logging.INFO
             if logger.isEnabledFor(level):

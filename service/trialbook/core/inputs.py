@@ -92,9 +92,10 @@ class Input(BaseModel):
 
     def sent(self) -> dict[str, Any]:
         """What the client gave, before any default. A null is the same as leaving the field out."""
-        return {
-            name: value for name, value in self.model_dump(exclude_unset=True).items() if value is not None
-        }
+        given: dict[str, Any] = self.__pydantic_serializer__.to_python(self, exclude_unset=True)
+        if None in given.values():
+            return {name: value for name, value in given.items() if value is not None}
+        return given
 
 
 def _without_defaults(schema: dict[str, Any]) -> None:

@@ -8,6 +8,7 @@ from trialbook.language import Text, verbatim
 
 Role = Literal["viewer", "witness", "operator", "engineer", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)
+_RANKS = {role: rank for rank, role in enumerate(ROLES)}
 ROLE_NAMES: dict[Role, Text] = {
     "viewer": Text("viewer"),
     "witness": Text("witness"),
@@ -27,7 +28,7 @@ class Caller:
     trials: frozenset[str] | None = None
 
     def has(self, role: Role) -> bool:
-        return ROLES.index(self.role) >= ROLES.index(role)
+        return _RANKS[self.role] >= _RANKS[role]
 
     def require(self, role: Role) -> None:
         if not self.has(role):

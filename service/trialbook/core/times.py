@@ -41,7 +41,12 @@ def local(instant: int, zone: ZoneInfo) -> datetime:
 
 def utc_text(instant: int) -> str:
     """Of one fixed width, so that such texts sort as their instants do."""
-    return (_EPOCH + timedelta(microseconds=instant)).isoformat(timespec="microseconds")[:-6] + "Z"
+    return f"{_utc_second(instant // SECOND)}.{instant % SECOND:06}Z"
+
+
+@lru_cache(maxsize=8)
+def _utc_second(second: int) -> str:
+    return (_EPOCH + timedelta(seconds=second)).isoformat().removesuffix("+00:00")
 
 
 @lru_cache(maxsize=8192)
@@ -100,7 +105,8 @@ def _in_zone(naive: datetime, zone: ZoneInfo, field: str) -> datetime:
 def to_record(sent: str, zone: ZoneInfo, field: str, present: int) -> str:
     """`to_store` for something that has happened; a phone's clock may be up to a day fast."""
     stored = to_store(sent, zone, field)
-    if place(stored, zone)[0] > present + DAY:
+    is_of_earlier_day = stored[:_DATE_LENGTH] < _utc_second(present // SECOND)[:_DATE_LENGTH]
+    if not is_of_earlier_day and place(stored, zone)[0] > present + DAY:
         message = Text(
             "{field} {time} is more than a day ahead of the server’s date, {today}. Check both clocks, and the date."
         )

@@ -1,7 +1,7 @@
 """The append protocol: from batches of drafts to links on a stream's chain, each batch whole or not at all."""
 
 import secrets
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from trialbook.core import hash_chain, times
 from trialbook.core.errors import Conflict, Problem, VersionConflict
 from trialbook.core.hash_chain import Event, Link
 from trialbook.core.inputs import MAX_LISTED_ERRORS, together
+from trialbook.core.pacing import paced
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, State
 from trialbook.language import Text
@@ -27,6 +28,7 @@ class Batch(NamedTuple):
     step: Callable[[int], object] | None = None  # told of every thousand drafts, for a progress bar
     envelope: Event | None = None  # further keys for the envelope of each event
     itemised: bool = True  # False where the receipt need not list each event, as the list is large
+    ids: Iterable[str | None] | None = None  # those of the drafts, where to go through the drafts costs much
 
 
 class Acknowledged(BaseModel):
@@ -72,27 +74,30 @@ class _Mark(NamedTuple):
 class Appending:
     """Applies batches to a state ahead of their commit, and can take any of it back."""
 
-    def __init__(self, state: State, earlier: Iterable[Link], present: int) -> None:
+    def __init__(self, state: State, earlier: Mapping[str, Link], present: int) -> None:
         """`earlier` holds the stored events that have one of the batches' ids."""
         self.state = state
         self.links = NewLinks(state.version + 1)
         self._types: list[str] = []
-        self._earlier = {link.id: link for link in earlier}
+        self._earlier = earlier
         self._present = present
         self._recorded_at = state.recorded_at
+        self._last = times.instant_of(datetime.fromisoformat(state.recorded_at))  # the same, as an instant
         # After a clock that was far ahead, that is in the future. The true time then goes beside it.
-        is_held = self._last_recorded() > present + TOLERANCE
+        is_held = self._last > present + TOLERANCE
         self._received = {"received_at": times.utc_text(present)} if is_held else {}
         self._undo = state.journal.steps = []
         self._start = self._mark()
 
     def take(self, batch: Batch, *, most_problems: int | None = MAX_LISTED_ERRORS) -> Receipt | list[Problem]:
         """Apply a batch. If any event is refused, none is applied, and the problems come back."""
-        mark, acknowledged, problems = self._mark(), list[Acknowledged](), []
+        mark, problems = self._mark(), []
+        acknowledged: list[Acknowledged] = []
         # Replicas' clocks differ, and `known_at` needs this time never to run backwards. Each request has its
         # own, by which questions tell two equal records in one request from one that was sent twice.
-        self._recorded_at = times.utc_text(max(self._present, self._last_recorded() + 1))
-        for index, draft in enumerate(batch.drafts):
+        instant = max(self._present, self._last + 1)
+        self._recorded_at = times.utc_text(instant)
+        for index, draft in enumerate(paced(batch.drafts)):
             if batch.step and index % 1000 == 999:
                 batch.step(1000)
             try:
@@ -106,10 +111,9 @@ class Appending:
         if problems:
             self._back_to(mark)
             return problems
+        if self.state.version > mark.version:
+            self._last = instant
         return Receipt(version=self.state.version, head=self.state.head, events=acknowledged)
-
-    def _last_recorded(self) -> int:
-        return times.instant_of(datetime.fromisoformat(self.state.recorded_at))
 
     def answer(self, batch: Batch) -> Receipt | Problem:
         outcome = self.take(batch)
@@ -149,8 +153,9 @@ class Appending:
 
     def events(self, types: Container[str]) -> Iterator[Event]:
         """Read from their texts when asked for: an import's events would take more memory than all else."""
-        pairs = zip(self.links.texts, self._types, strict=True)
-        return (hash_chain.parsed(text) for text, type in pairs if type in types)
+        for at, type in enumerate(self._types):
+            if type in types:
+                yield hash_chain.parsed(self.links.texts[at])
 
     def commit(self) -> None:
         self.state.journal.steps = None
@@ -161,7 +166,7 @@ class Appending:
 
     def _mark(self) -> _Mark:
         state = self.state
-        return _Mark(len(self._undo), len(self.links), state.version, state.head, state.recorded_at)
+        return _Mark(len(self._undo), len(self._types), state.version, state.head, state.recorded_at)
 
     def _back_to(self, mark: _Mark) -> None:
         self.state.journal.back_to(mark.steps)

@@ -154,7 +154,7 @@ class Logbook:
         raise NotFound("not_yet_opened", message.fill(noun=kind.noun), field="known_at")
 
     def stored_figures(self, kind: type[State], id: str) -> str | None:
-        """The current figures as JSON, by one indexed read. None if the projection was dropped or edited."""
+        """The current figures as JSON, by one indexed read. None if the projection lags, or was dropped or edited."""
         with self.database.reading() as connection:
             rows = projections.listed(connection, kind.kind, "", None, [kind.stream(id)])
         if not rows:
@@ -182,8 +182,7 @@ class Logbook:
             id = stream.partition("/")[2]
             if projection is None:
                 try:
-                    with self.reading(kind, id) as state:
-                        projection = stored(state, state.project())
+                    projection = self._projected(kind, id)
                 except Damage:
                     if only is not None and len(only) == 1:
                         raise
@@ -192,6 +191,15 @@ class Logbook:
         if len(entries) < len(rows) == limit:
             entries += self.entries(kind, id, len(rows) - len(entries), only)
         return entries
+
+    def _projected(self, kind: type[State], id: str) -> projections.Stored:
+        head = self.head(kind, id)
+        if known := self.cache.projection_at(kind, id, head):
+            return stored(head, known)
+        with self.cache.holding(kind, id) as slot:
+            with self.database.reading() as connection:
+                state = slot.caught_up(connection)
+            return stored(state, slot.projection(state))
 
     def head(self, kind: type[State], id: str) -> log.Head:
         with self.database.reading() as connection:

@@ -27,10 +27,14 @@ class Slot(Generic[S]):
         self.overtaken = 0  # how many appends in a row another process has come before
         self.state: S | None = None
         self.weight = 0
+        self.lags = False  # whether this process has appended without storing the projection
         self._projected: tuple[str, Projection] | None = None
+        self._prospect: tuple[str, object] | None = None
 
     def caught_up(self, connection: Connection) -> S:
-        return self.brought_to(connection, log.head(connection, self.stream))
+        state = self.brought_to(connection, log.head(connection, self.stream))
+        self.project_if_lagging(state)
+        return state
 
     def brought_to(self, connection: Connection, head: log.Head | None) -> S:
         """`head` must have been read during this turn."""
@@ -52,6 +56,21 @@ class Slot(Generic[S]):
         if self._projected is None or self._projected[0] != state.head:
             self._projected = (state.head, state.project())
         return self._projected[1]
+
+    def project_if_lagging(self, state: State) -> None:
+        """At the start of a turn that may be long, so that the list of all streams need not wait for its end."""
+        if self.lags:
+            self.projection(state)
+
+    def projection_at(self, head: log.Head) -> Projection | None:
+        """If it has been computed. This needs no turn."""
+        projected = self._projected
+        return projected[1] if projected and projected[0] == head.hash else None
+
+    def prospect(self, state: State) -> object:
+        if self._prospect is None or self._prospect[0] != state.head:
+            self._prospect = (state.head, state.prospect())
+        return self._prospect[1]
 
 
 class Cache:
@@ -76,6 +95,10 @@ class Cache:
         """Whether its state can be had at once: it is folded, and nobody is busy with it."""
         slot = self._slots.get(kind.stream(id))
         return slot is not None and slot.state is not None and not slot.turns.is_long
+
+    def projection_at(self, kind: type[State], id: str, head: log.Head) -> Projection | None:
+        slot = self._slots.get(kind.stream(id))
+        return slot.projection_at(head) if slot else None
 
     def release(self, slot: Slot[Any]) -> None:
         self._weigh(slot)

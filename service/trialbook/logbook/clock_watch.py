@@ -60,6 +60,8 @@ class ClockWatch:
         """Raise while the clock is in doubt. Records that their sender dates today show that it is right."""
         now = self._clock()
         if abs(now - self._looked_at) > _NOTED_EVERY or self._doubted_since is not None:
+            if not self.look():
+                return
             latest = max((draft.occurred_at or "" for draft in drafts), default="")[: len("2026-06-01")]
             if doubt := self.look(confirmed=latest in {_day(now + each) for each in (-DAY, 0, DAY)}):
                 raise doubt

@@ -1,5 +1,6 @@
 """Checking a chain, in the database or in an exported file (docs/evidence.md)."""
 
+import secrets
 from collections.abc import Callable, Collection, Iterable, Iterator
 from datetime import datetime
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from trialbook.language import Text
 from trialbook.logbook.fold import REPLAY_ERRORS, advance, catch_up, readable, start, stored
 from trialbook.logbook.kinds import KINDS
 from trialbook.logbook.signing import headline
-from trialbook.store import log, projections
+from trialbook.store import log, notes, projections
 from trialbook.store.database import Database
 from trialbook.trial.stream import Trial
 
@@ -156,7 +157,11 @@ def rebuild(database: Database, stream: str, progress: Progress) -> State:
         state = check_chain(stream, log.read(connection, stream), (), progress).state
     with database.writing() as connection:
         catch_up(connection, state, log.claim(connection, stream))
-        projections.put(connection, stream, stored(state, state.project()))
+        right = stored(state, state.project())
+        *_, old = projections.with_head(connection, stream) or (None,)
+        if old not in (None, right):  # answers may have been made from it, and kept
+            notes.put(connection, "figures mended", secrets.token_hex(8))
+        projections.put(connection, stream, right)
     return state
 
 

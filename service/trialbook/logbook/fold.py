@@ -1,6 +1,7 @@
 """The one fold over a stream's events. Live state, past versions, rebuilds and checks all go through it."""
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import TypeVar
 
 import orjson
@@ -8,6 +9,7 @@ from sqlalchemy import Connection
 
 from trialbook.core.errors import Damage, Problem
 from trialbook.core.hash_chain import NO_HASH, SCHEMA, Event, Link, link_hash
+from trialbook.core.pacing import paced
 from trialbook.core.streams import Projection, State
 from trialbook.language import Text
 from trialbook.store import log
@@ -38,8 +40,8 @@ def advance(state: State, texts: Iterable[str]) -> None:
 def catch_up(connection: Connection, state: State, head: log.Head) -> None:
     stream = state.stream(state.id)
     try:
-        for page in log.texts(connection, stream, state.version, head.version):
-            advance(state, page)
+        pages = log.texts(connection, stream, state.version, head.version)
+        advance(state, paced(chain.from_iterable(pages)))
     except REPLAY_ERRORS as error:
         raise _damaged(stream) from error
     if (state.version, state.head) != head:
@@ -79,8 +81,8 @@ def _damaged(stream: str) -> Problem:
     return Damage("broken_chain", message.fill(stream=stream))
 
 
-def stored(state: State, projection: Projection) -> Stored:
-    return Stored(state.version, projection.card.model_dump_json(), projection.figures.model_dump_json())
+def stored(of: State | log.Head, projection: Projection) -> Stored:
+    return Stored(of.version, projection.card.model_dump_json(), projection.figures.model_dump_json())
 
 
 def readable(event: Event) -> Event:

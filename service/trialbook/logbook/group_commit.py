@@ -1,7 +1,10 @@
 """Group commit: the requests that arrive during one commit share the next, whatever their streams.
 
-A *round* runs in a thread: it decides the waiting writes one by one, then commits them together. When a round
-is slow, another starts beside it and takes over all but the write that it is busy with.
+A *round* runs in a thread: it decides the waiting writes one by one, then commits them together. When one write
+is slow, another round starts beside it and takes over the rest.
+
+A projection costs more than all the rest of an append. So in a crowded round it *lags*: it is stored a second
+later, once for all the appends of that second. Until then, readers compute it from the state.
 """
 
 import asyncio
@@ -9,7 +12,7 @@ import time
 from collections import deque
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -28,7 +31,9 @@ from trialbook.store.database import PATIENCE_SECONDS
 _ENOUGH = 32
 _MOST_STREAMS = 200  # of one commit
 _MOST_SHARED_EVENTS = 200  # a write of more has a commit of its own
-_SLOW_SECONDS = 0.02
+_CROWDED = 4  # streams in one round
+_LAG_SECONDS = 1.0
+_SLOW_SECONDS = 0.01  # a round that begins no decision for this long is stuck
 _THREADS = 16
 _LONGEST_PAUSE_SECONDS = 0.05
 
@@ -39,23 +44,39 @@ class _Request(NamedTuple):
     deadline: float
 
 
+class _Line:
+    """What waits to be written to one stream. It has at most one write under way."""
+
+    def __init__(self, kind: type[State], id: str) -> None:
+        self.kind, self.id, self.stream = kind, id, kind.stream(id)
+        self.requests = deque[_Request]()
+        self.is_busy = False
+        self.singly = 0  # how many of the first requests must each have a commit of their own
+        self.pause = 0.0
+        self.lag: asyncio.TimerHandle | None = None  # runs while the projection lags
+        self.is_due = False  # whether that time is up
+
+
 class _Queued(Write):
-    def __init__(self, slot: Slot[Any], queue: deque[_Request], *, alone: bool) -> None:
+    def __init__(self, slot: Slot[Any], line: _Line) -> None:
         super().__init__(slot, ())
-        self.queue, self.alone = queue, alone
+        self.line, self.alone = line, line.singly > 0
         self.head: log.Head | None = None
         self.error: Exception | None = None
-        self.over: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
-    def gather(self) -> None:
+    def gather(self, *, is_crowded: bool) -> None:
         """Take the requests that have come by now, up to the size of one large request."""
         batches, events = [], 0
-        for request in self.queue:
+        for request in self.line.requests:
             batches.append(request.batch)
             events += len(request.batch.drafts)
             if self.alone or events >= MAX_EVENTS:
                 break
         self.batches = batches
+        if self.line.is_due:
+            self.projects = "always"
+        elif is_crowded and events <= _ENOUGH:
+            self.projects = "never"
 
 
 class GroupCommitter:
@@ -64,8 +85,9 @@ class GroupCommitter:
     def __init__(self, logbook: Logbook) -> None:
         self._logbook = logbook
         self._loop = asyncio.get_running_loop()
-        self._requests: dict[str, deque[_Request]] = {}  # by stream
+        self._lines: dict[str, _Line] = {}  # by stream
         self._arrived = 0
+        self._begun = 0  # counts decisions, to tell a round that is long from one that is stuck
         self._tasks: set[asyncio.Task[None]] = set()
         # A write that has its stream's turn passes through these. Any round may take it from one to the next.
         self._new, self._undecided, self._decided = deque[_Queued](), deque[_Queued](), deque[_Queued]()
@@ -74,59 +96,83 @@ class GroupCommitter:
         self._threads = ThreadPoolExecutor(_THREADS, "append")
         self._free_threads = asyncio.Semaphore(_THREADS)
 
-    async def record(self, kind: type[State], id: str, batch: Batch) -> Receipt:
-        if not is_id(id):  # which could fail the query that it shares with others
-            raise kind.not_found(id)
-        stream, answer = kind.stream(id), self._loop.create_future()
-        if stream not in self._requests:
-            self._requests[stream] = deque()
-            task = asyncio.create_task(self._drain(kind, id))
-            self._tasks.add(task)
-            task.add_done_callback(self._tasks.discard)
-        self._requests[stream].append(_Request(batch, answer, time.monotonic() + PATIENCE_SECONDS))
+    def record(self, kind: type[State], id: str, batch: Batch) -> asyncio.Future[Receipt]:
+        if (line := self._lines.get(kind.stream(id))) is None:
+            if not is_id(id):  # which could fail the query that it shares with others
+                raise kind.not_found(id)
+            line = self._lines[kind.stream(id)] = _Line(kind, id)
+        answer = self._loop.create_future()
+        line.requests.append(_Request(batch, answer, time.monotonic() + PATIENCE_SECONDS))
         self._arrived += 1
-        receipt: Receipt = await answer
-        return receipt
+        if not line.is_busy:
+            self._go_on(line)
+        return answer
 
     async def close(self) -> None:
-        await asyncio.gather(*self._tasks)
+        while self._lines:
+            for line in [each for each in self._lines.values() if each.lag]:
+                self._end_lag(line)
+            await asyncio.sleep(0.001)
         self._threads.shutdown()
 
-    async def _drain(self, kind: type[State], id: str) -> None:
-        queue = self._requests[kind.stream(id)]
-        try:
-            while queue:
-                await self._answer(kind, id, queue, alone=False)
-        finally:
-            del self._requests[kind.stream(id)]
+    def _go_on(self, line: _Line) -> None:
+        """Begin the line's next write, if it has one."""
+        line.is_busy = bool(line.requests) or line.is_due
+        if not line.is_busy:
+            if not line.lag:
+                del self._lines[line.stream]
+            return
+        slot = self._logbook.cache.slot(line.kind, line.id)
+        deadline = line.requests[0].deadline if line.requests else time.monotonic() + PATIENCE_SECONDS
+        if time.monotonic() < deadline and slot.turns.take_if_free():
+            self._queue(slot, line)
+        else:
+            task = asyncio.create_task(self._wait_for_turn(slot, line, deadline))
+            self._tasks.add(task)
+            task.add_done_callback(self._tasks.discard)
 
-    async def _answer(self, kind: type[State], id: str, queue: deque[_Request], *, alone: bool) -> None:
-        """Answer the first request, and with it those that fit into the same write."""
-        pause = 0.0
-        while True:
-            slot = self._logbook.cache.slot(kind, id)
-            try:
-                if time.monotonic() > queue[0].deadline:
-                    raise Busy(slot.turns)
-                await slot.turns.take_on_loop(queue[0].deadline)
-            except Busy as busy:
-                _tell(queue, [busy])
-                return
-            write = _Queued(slot, queue, alone=alone)
-            self._new.append(write)
-            self._keep_going()
-            await write.over
-            if write.outcomes is not None or write.error:
-                break
-            await asyncio.sleep(pause)  # another process came first, or has the stream
-            pause = min(pause + 0.001, _LONGEST_PAUSE_SECONDS)
-        if write.outcomes is not None:
-            _tell(queue, write.outcomes)
-        elif write.error and (alone or write.in_doubt or isinstance(write.error, Outage)):
-            _tell(queue, [write.error] * len(write.batches))
-        else:  # Nothing was stored. Let it fail only the request that caused it.
-            for _ in write.batches:
-                await self._answer(kind, id, queue, alone=True)
+    async def _wait_for_turn(self, slot: Slot[Any], line: _Line, deadline: float) -> None:
+        try:
+            if time.monotonic() >= deadline:
+                raise Busy(slot.turns)
+            await slot.turns.take_on_loop(deadline)
+        except Busy as busy:
+            line.is_due = False
+            _tell(line, [busy] if line.requests else [])
+            self._go_on(line)
+        else:
+            self._queue(slot, line)
+
+    def _queue(self, slot: Slot[Any], line: _Line) -> None:
+        self._new.append(_Queued(slot, line))
+        self._keep_going()
+
+    def _finish(self, writes: Sequence[_Queued]) -> None:
+        for write in writes:
+            line = write.line
+            if write.outcomes is None and not write.error:  # another process came first, or has the stream
+                self._loop.call_later(line.pause, self._go_on, line)
+                line.pause = min(line.pause + 0.001, _LONGEST_PAUSE_SECONDS)
+                continue
+            line.pause = 0.0
+            if write.projects == "always":  # whatever came of it: the log does not depend on a projection
+                line.is_due = False
+            elif write.slot.lags and not (line.lag or line.is_due):
+                line.lag = self._loop.call_later(_LAG_SECONDS, self._end_lag, line)
+            if write.outcomes is not None:
+                _tell(line, write.outcomes)
+            elif write.error and (write.alone or write.in_doubt or isinstance(write.error, Outage)):
+                _tell(line, [write.error] * len(write.batches))
+            else:  # Nothing was stored. Let it fail only the request that caused it.
+                line.singly = len(write.batches)
+            self._go_on(line)
+
+    def _end_lag(self, line: _Line) -> None:
+        assert line.lag
+        line.lag.cancel()
+        line.lag, line.is_due = None, True
+        if not line.is_busy:
+            self._go_on(line)
 
     def _keep_going(self) -> None:
         self._starter = self._starter or asyncio.create_task(self._start_rounds())
@@ -138,10 +184,13 @@ class GroupCommitter:
             self._arrived = 0
             new = list(islice(_taken(self._new), _MOST_STREAMS))
             for write in new:
-                write.gather()
+                write.gather(is_crowded=len(new) >= _CROWDED)
             running = self._loop.run_in_executor(self._threads, self._round, new)
             running.add_done_callback(lambda _: self._free_threads.release())
-            await asyncio.wait([running], timeout=_SLOW_SECONDS)
+            begun = None
+            while not running.done() and begun != self._begun:
+                begun = self._begun
+                await asyncio.wait([running], timeout=_SLOW_SECONDS)
         self._starter = None
 
     async def _let_others_join(self) -> None:
@@ -154,17 +203,17 @@ class GroupCommitter:
 
     def _round(self, new: Sequence[_Queued]) -> None:
         if new:
-            with _failing(new), self._logbook.database.reading() as connection:
-                heads = log.heads(connection, [write.slot.stream for write in new])
-                for write in new:
-                    write.head = heads.get(write.slot.stream)
+            self._read_heads(new)
             self._undecided.extend(new)
             if len(new) > 1:  # if that read was slow, nobody is watching this round any more
                 self._loop.call_soon_threadsafe(self._keep_going)
         for write in _taken(self._undecided):
+            self._begun += 1
             if not write.error:
-                with _failing([write]):
+                try:
                     self._decide(write)
+                except Exception as error:
+                    write.error = error
             if write.error or write.outcomes is not None:
                 self._end([write])
             elif (
@@ -178,6 +227,16 @@ class GroupCommitter:
         while decided := list(islice(_taken(self._decided), _MOST_STREAMS)):
             self._commit(decided)
 
+    def _read_heads(self, writes: Sequence[_Queued]) -> None:
+        try:
+            with self._logbook.database.reading() as connection:
+                heads = log.heads(connection, [write.slot.stream for write in writes])
+            for write in writes:
+                write.head = heads.get(write.slot.stream)
+        except Exception as error:
+            for write in writes:
+                write.error = error
+
     def _decide(self, write: _Queued) -> None:
         logbook, slot = self._logbook, write.slot
         logbook.require_clock(draft for batch in write.batches for draft in batch.drafts)
@@ -187,29 +246,17 @@ class GroupCommitter:
         logbook.writer.decide(write)
 
     def _commit(self, writes: Sequence[_Queued]) -> None:
-        with _failing(writes):
+        try:
             self._logbook.writer.commit(writes)
+        except Exception as error:
+            for write in writes:
+                write.error = error
         self._end(writes)
 
     def _end(self, writes: Sequence[_Queued]) -> None:
         for write in writes:
             self._logbook.cache.release(write.slot)
-        self._loop.call_soon_threadsafe(_wake, writes)
-
-
-def _wake(writes: Sequence[_Queued]) -> None:
-    for write in writes:
-        if not write.over.cancelled():
-            write.over.set_result(None)
-
-
-@contextmanager
-def _failing(writes: Sequence[_Queued]) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:
-        for write in writes:
-            write.error = error
+        self._loop.call_soon_threadsafe(self._finish, writes)
 
 
 def _taken(queue: deque[_Queued]) -> Iterator[_Queued]:
@@ -219,9 +266,10 @@ def _taken(queue: deque[_Queued]) -> Iterator[_Queued]:
             yield queue.popleft()
 
 
-def _tell(queue: deque[_Request], outcomes: Sequence[Receipt | Problem | Exception]) -> None:
+def _tell(line: _Line, outcomes: Sequence[Receipt | Problem | Exception]) -> None:
+    line.singly = max(0, line.singly - len(outcomes))
     for outcome in outcomes:
-        answer = queue.popleft().answer
+        answer = line.requests.popleft().answer
         if answer.cancelled():
             continue
         if isinstance(outcome, Exception):

@@ -32,6 +32,6 @@ class NewLinks(Sequence[Link]):
         return map(self.__getitem__, range(len(self._ids)))
 
     def __getitem__(self, index: Any) -> Any:
-        at = range(len(self._ids))[index]
+        at = index if index >= 0 else index + len(self._ids)
         hash = self._hashes[at * _HASH_BYTES : (at + 1) * _HASH_BYTES].hex()
         return Link(self.first + at, self._ids[at], self.texts[at], hash)

@@ -63,6 +63,12 @@ class Turns:
         if waited_for is not None:
             waited_for.add(self.stream)
 
+    def take_if_free(self) -> bool:
+        with self._guard:
+            if is_free := self._since is None:
+                self._since = time.monotonic()
+            return is_free
+
     async def take_on_loop(self, deadline: float) -> None:
         """`deadline` is by the monotonic clock."""
         if turn := self._ask():

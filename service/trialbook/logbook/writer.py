@@ -1,8 +1,9 @@
 """An append in two steps: it is decided outside the database's lock, and stored if the head has not moved since."""
 
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import Any, Literal, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -18,14 +19,18 @@ from trialbook.store.database import Database
 # After other processes have come first this often in a row, an append is decided under the lock, to get through.
 _MOST_OVERTAKEN = 2
 
+_id = attrgetter("id")
+
 
 class Change(NamedTuple):
     """What one commit appends to a stream. `state` already holds it."""
 
     state: State
     events: Callable[[Container[str]], Iterator[Event]]  # those of the given types
-    before: Projection
-    after: Projection
+    first: int  # the sequence of the first
+    before: object  # the state's `prospect`
+    after: object
+    projection: Projection | None  # None while it lags
 
 
 # Runs inside the transaction, with a change for each of its streams. What it returns is called after the commit.
@@ -37,7 +42,7 @@ class _Decision(NamedTuple):
     appending: Appending
     outcomes: list[Receipt | Problem]
     change: Change
-    projected: projections.Stored
+    projected: projections.Stored | None
 
 
 class Write:
@@ -45,6 +50,7 @@ class Write:
 
     def __init__(self, slot: Slot[Any], batches: Sequence[Batch]) -> None:
         self.slot, self.batches = slot, batches
+        self.projects: Literal["with events", "always", "never"] = "with events"
         self.decision: _Decision | None = None  # while the state holds events that are not committed
         self.outcomes: list[Receipt | Problem] | None = None  # set only once they are final
         self.in_doubt = False  # whether its commit began and then failed
@@ -63,11 +69,17 @@ class Writer:
 
     def appending(self, state: State, batches: Sequence[Batch], connection: Connection | None) -> Appending:
         """The database is asked only for the events whose ids come again."""
-        ids = {draft.id for batch in batches for draft in batch.drafts}
-        if not (known := [id for id in ids if id is not None and state.number_of(id)]):
-            return Appending(state, (), self._clock())
+        known = {
+            id
+            for batch in batches
+            for id in batch.ids or map(_id, batch.drafts)
+            if id and state.number_of(id)
+        }
+        if not known:
+            return Appending(state, {}, self._clock())
         with nullcontext(connection) if connection else self._database.reading() as reading:
-            return Appending(state, log.with_ids(reading, state.stream(state.id), known), self._clock())
+            earlier = log.with_ids(reading, state.stream(state.id), known)
+        return Appending(state, {link.id: link for link in earlier}, self._clock())
 
     def decide(self, write: Write) -> None:
         """The slot has been caught up. A write that has no outcomes after this needs `commit`."""
@@ -77,13 +89,20 @@ class Writer:
     def _decide(self, write: Write, connection: Connection | None) -> None:
         slot, state = write.slot, write.slot.state
         assert state is not None
-        base, before = log.Head(state.version, state.head), slot.projection(state)
+        if write.projects == "with events":
+            slot.project_if_lagging(state)
+        base, before = log.Head(state.version, state.head), slot.prospect(state)
         appending = self.appending(state, write.batches, connection)
         slot.state = None  # and it stays so, if something unforeseen leaves it half changed
         outcomes = [appending.answer(batch) for batch in write.batches]
-        if appending.links:
-            change = Change(state, appending.events, before, slot.projection(state))
-            write.decision = _Decision(base, appending, outcomes, change, stored(state, change.after))
+        if appending.links or write.projects == "always":
+            projection = None if write.projects == "never" else slot.projection(state)
+            change = Change(
+                state, appending.events, base.version + 1, before, slot.prospect(state), projection
+            )
+            write.decision = _Decision(
+                base, appending, outcomes, change, projection and stored(state, projection)
+            )
         else:
             appending.commit()
             write.outcomes = outcomes
@@ -100,14 +119,16 @@ class Writer:
                     connection, [each.slot.stream for each in writes], "wait" if wait else "skip"
                 )
                 current = [each for each in writes if self._is_current(connection, each, heads)]
-                afterwards = self._store(connection, [each.decision for each in current if each.decision])
+                afterwards = self._store(
+                    connection, {each.slot.stream: each.decision for each in current if each.decision}
+                )
                 for write in current:
                     write.in_doubt = True
             for write in current:
                 assert write.decision
                 write.decision.appending.commit()
+                write.slot.overtaken, write.slot.lags = 0, not write.decision.projected
                 write.outcomes, write.decision, write.in_doubt = write.decision.outcomes, None, False
-                write.slot.overtaken = 0
         finally:
             for write in writes:
                 write.abandon()
@@ -124,11 +145,14 @@ class Writer:
         slot.overtaken += write.outcomes is None
         return False
 
-    def _store(self, connection: Connection, decisions: Sequence[_Decision]) -> list[Callable[[], object]]:
-        if not decisions:
+    def _store(
+        self, connection: Connection, by_stream: Mapping[str, _Decision]
+    ) -> list[Callable[[], object]]:
+        adding = {stream: each for stream, each in by_stream.items() if each.appending.links}
+        log.append(connection, {stream: each.appending.links for stream, each in adding.items()})
+        projections.put_all(
+            connection, {stream: each.projected for stream, each in by_stream.items() if each.projected}
+        )
+        if not (changes := [each.change for each in adding.values()]):
             return []
-        by_stream = {each.change.state.stream(each.change.state.id): each for each in decisions}
-        log.append(connection, {stream: each.appending.links for stream, each in by_stream.items()})
-        projections.put_all(connection, {stream: each.projected for stream, each in by_stream.items()})
-        changes = [each.change for each in decisions]
         return [action for listener in self._listeners if (action := listener(connection, changes))]

@@ -17,7 +17,7 @@ from trialbook.notify.delivery.outbox import Subscriber, enqueue, subscribers
 from trialbook.notify.fault_briefs import MAX_LISTED, FaultBrief, fault_brief
 from trialbook.notify.messages import MessageType, Notice
 from trialbook.store import deliveries
-from trialbook.trial.figures.verdict import Verdict
+from trialbook.trial.figures.verdict import Prospect, Verdict
 from trialbook.trial.model.events import SEVERITIES, Severity
 from trialbook.trial.model.records import Fault
 from trialbook.trial.state import TrialState
@@ -83,7 +83,7 @@ class Alert(Position):
     metrics: Metrics
 
 
-def alert_of(before: TrialCard, after: Projection) -> Alert:
+def alert_of(previous_verdict: Verdict | None, after: Projection) -> Alert:
     """With no faults or questions yet."""
     card, metrics = after
     assert isinstance(card, TrialCard) and isinstance(metrics, Metrics)
@@ -93,7 +93,7 @@ def alert_of(before: TrialCard, after: Projection) -> Alert:
         head=card.head,
         name=card.name,
         verdict=card.verdict,
-        previous_verdict=before.verdict,
+        previous_verdict=previous_verdict,
         can_still_pass=card.can_still_pass,
         metrics=metrics,
     )
@@ -134,19 +134,19 @@ class Alerts:
         return self._wake if any(announced) else None
 
     def _announce(self, connection: Connection, change: Change) -> bool:
-        trial, before, after = change.state, change.before.card, change.after.card
+        trial, before, after = change.state, change.before, change.after
         if not isinstance(trial, TrialState):
             return False
-        assert isinstance(before, TrialCard) and isinstance(after, TrialCard)
-        touched = _touched(trial, before.version + 1, change.events(_NAMING_A_FAULT))
-        changes = list(_verdict_changes(before, after))
+        assert isinstance(before, Prospect) and isinstance(after, Prospect)
+        touched = _touched(trial, change.first, change.events(_NAMING_A_FAULT))
+        changes = [] if before == after else list(_verdict_changes(before, after))
         graver = [each for each in touched if each.is_graver]
         lowered = [each for each in touched if each.is_lowered]
         if not (graver or lowered or changes) or not (audience := subscribers(connection, "alert", trial.id)):
             return False
 
         now = self._clock()
-        alert = alert_of(before, change.after).model_copy(
+        alert = alert_of(before.verdict, change.projection or trial.project()).model_copy(
             update={
                 "faults": [_brief(trial, each) for each in graver[:MAX_LISTED]],
                 "fault_count": len(graver),
@@ -219,7 +219,7 @@ def _within_ration(
     return [each for each in audience if sent.get(each.id, 0) < _OLD_ALERTS_AN_HOUR]
 
 
-def _verdict_changes(before: TrialCard, after: TrialCard) -> Iterator[tuple[MessageType, Text]]:
+def _verdict_changes(before: Prospect, after: Prospect) -> Iterator[tuple[MessageType, Text]]:
     undecided = (None, "in_progress")
     if after.verdict != before.verdict and not (before.verdict in undecided and after.verdict in undecided):
         title = Text("Verdict changed from “{old}” to “{new}”")

@@ -24,6 +24,7 @@ from trialbook.notify.messages import Notice
 from trialbook.store import question_alerts
 from trialbook.store.notify_tables import QuestionAlertRow
 from trialbook.topics.awaiting import awaiting
+from trialbook.trial.figures.verdict import Prospect
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.names import VERDICT_NAMES
 from trialbook.trial.views.overview import TrialCard
@@ -42,12 +43,7 @@ class QuestionAlerts:
 
     def note(self, connection: Connection, changes: Sequence[Change]) -> None:
         """A listener of the logbook."""
-        cards = (change.after.card for change in changes)
-        asking = {
-            card.id: card.version
-            for card in cards
-            if isinstance(card, TrialCard) and card.open_questions and card.verdict
-        }
+        asking = {change.state.id: change.state.version for change in changes if _may_ask(change)}
         if asking:
             watched = audiences(connection, "alert", asking)
             question_alerts.mark_due(
@@ -88,6 +84,14 @@ class QuestionAlerts:
         return seconds
 
 
+def _may_ask(change: Change) -> bool:
+    """While the projection lags, it is not known whether a question is open."""
+    if not (isinstance(change.after, Prospect) and change.after.verdict):
+        return False
+    card = change.projection.card if change.projection else None
+    return not isinstance(card, TrialCard) or card.open_questions > 0
+
+
 def _ids_of(trial: Trial, question: Question) -> list[str]:
     """A question about several records is named after the first, and passes to the next when that is put right."""
     return [question.id, *(question_id(trial.number_of(id) or 1, question.code) for id in question.records)]
@@ -99,7 +103,7 @@ def _notice(trial: Trial, questions: Sequence[Question]) -> Notice:
     briefs = [
         QuestionBrief(id=each.id, code=each.code, records=each.records[:MAX_LISTED]) for each in questions
     ]
-    alert = alert_of(after.card, after).model_copy(
+    alert = alert_of(after.card.verdict, after).model_copy(
         update={"questions": briefs[:MAX_LISTED], "question_count": len(briefs)}
     )
     title = ngettext(

@@ -12,7 +12,7 @@ from sqlmodel import SQLModel
 _NO_NEWS = ("events", "projections", "phones")
 # Notes hold what users set, such as the station's name, beside what the server notes of its own running.
 _USERS_NOTES = """
-    name NOT IN ('backup', 'check', 'check begun', 'clock', 'probe', 'verdicts before the upgrade')
+    name NOT IN ('backup', 'check', 'check begun', 'clock', 'figures mended', 'probe', 'verdicts before the upgrade')
     AND name NOT LIKE 'problem %'
 """
 

@@ -94,7 +94,9 @@ def append(connection: Connection, by_stream: Mapping[str, Sequence[Link]]) -> N
         for sequence, id, body, hash in links
     )
     insert_rows(connection, "events (stream, sequence, id, body, hash)", events)
-    moved = ((stream, links[-1].sequence, links[-1].hash) for stream, links in by_stream.items())
+    moved = [
+        (stream, last.sequence, last.hash) for stream, links in by_stream.items() for last in (links[-1],)
+    ]
     insert_rows(connection, "streams (stream, version, head)", moved, _MOVE_HEADS)
 
 

@@ -13,11 +13,11 @@ from trialbook.store.notify_tables import DeliveryRow, SubscriptionRow, SummaryR
 from trialbook.store.phones import PhoneRow
 from trialbook.store.photos import PhotoRow
 from trialbook.store.shared_reads import Probe, Row
-from trialbook.store.tables import EventRow, ProjectionRow, StreamRow, table
+from trialbook.store.tables import EventRow, StreamRow, table
 
 Stamp = ColumnElement[Any]
 
-_streams, _events, _projections = table(StreamRow), table(EventRow), table(ProjectionRow)
+_streams, _events = table(StreamRow), table(EventRow)
 _summaries, _phones, _photos, _notes = table(SummaryRow), table(PhoneRow), table(PhotoRow), table(NoteRow)
 _deliveries, _subscriptions = table(DeliveryRow), table(SubscriptionRow)
 _KEY = bindparam("key", type_=Text)
@@ -27,26 +27,29 @@ def _written(text: str) -> ColumnElement[str]:
     return literal_column(f"'{text}'", Text)
 
 
+def _note(name: str) -> Stamp:
+    return select(_notes.c.value).where(_notes.c.name == _written(name)).scalar_subquery()
+
+
 def _joined(values: Select[Any]) -> Stamp:
     rows = values.subquery()
     return select(func.aggregate_strings(rows.c[0], _written(" "))).scalar_subquery()  # type: ignore[arg-type]
 
 
 # A head is a hash, so a version that comes twice after a restore is not taken for the same.
-# The seal moves when stored figures are mended.
-_heads = select(
-    (_streams.c.head + func.coalesce(_projections.c.seal, _written(""))).label("head")
-).select_from(_streams.outerjoin(_projections, _projections.c.stream == _streams.c.stream))
+_heads = select(_streams.c.head)
+# This moves when stored figures are mended.
+_mended = func.coalesce(_note("figures mended"), _written(""))
 _own_summaries = _summaries.c.stream == _KEY
 _last_week = select(func.max(_summaries.c.week)).where(_own_summaries).correlate(None).scalar_subquery()
 
-LOG: Stamp = _heads.where(_streams.c.stream == _KEY).scalar_subquery()
+LOG: Stamp = _heads.where(_streams.c.stream == _KEY).scalar_subquery() + _mended
 LOG_AT_VERSION: Stamp = (
     select(_events.c.hash)
     .where(_events.c.stream == _KEY, _events.c.sequence == bindparam("number"))
     .scalar_subquery()
 )
-ALL_LOGS = _joined(_heads.order_by(_streams.c.stream))
+ALL_LOGS = _joined(_heads.order_by(_streams.c.stream)) + _mended
 LAST_SUMMARY: Stamp = (
     select(_summaries.c.body).where(_own_summaries, _summaries.c.week == _last_week).scalar_subquery()
 )
@@ -56,7 +59,7 @@ PHONES = _joined(
     .order_by(_phones.c.phone)
 )
 PHOTOS: Stamp = select(func.count()).where(_photos.c.stream == _KEY).scalar_subquery()
-STATION: Stamp = select(_notes.c.value).where(_notes.c.name == _written("station")).scalar_subquery()
+STATION = _note("station")
 DELIVERIES = _joined(
     select((_deliveries.c.state + cast(func.count(), Text)).label("counted"))
     .join_from(_deliveries, _subscriptions, _subscriptions.c.id == _deliveries.c.subscription)

@@ -99,7 +99,7 @@ class TrialState(Questioned):
         return None if record is None else fields(record)
 
     def number_of(self, id: str) -> int | None:
-        record = self.records.get(id) or self.voided.get(id)
+        record = self.ledger.records.get(id) or self.voided.get(id)
         return self._numbers.get(id) if record is None else record.sequence
 
     def edition(self, id: str) -> object:
@@ -119,7 +119,7 @@ class TrialState(Questioned):
 
     def machine_name(self, name: str) -> str:
         """What the machine that has, or once had, this name is called now."""
-        enrolment = self.records.get(self.former_names.get(name, ""))
+        enrolment = self.records.get(self.former_names[name]) if name in self.former_names else None
         return enrolment.machine if isinstance(enrolment, Enrolment) else name
 
     def fault(self, id: str) -> Fault:

@@ -39,7 +39,7 @@ def check_swap(trial: TrialState, old: Record | None, new: Record | None, event:
             old = None
     match new:
         case Shift():
-            _check_shift(_test_machine(trial, new.machine), event)
+            check_shift(trial, event)
         case Reading():
             check_reading(_test_machine(trial, new.machine), old if isinstance(old, Reading) else None, new)
         case Fault():
@@ -160,7 +160,8 @@ def _check_widths(enrolments: Iterable[Enrolment], terms: Terms, field: str) -> 
                 raise Refusal("width_needed", message.fill(id=each.machine), field=field)
 
 
-def _check_shift(machine: Machine, event: Event) -> None:
+def check_shift(trial: TrialState, event: Event) -> None:
+    machine = _test_machine(trial, event["machine"])
     if machine.usage.meter is None:
         if "hours" not in event:
             message = Text(

@@ -10,17 +10,21 @@ from trialbook.core.inputs import parse
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, RecordVoided
 from trialbook.language import Text
-from trialbook.trial.decisions.checks import check_renaming, check_swap, check_terms, present_names
+from trialbook.trial.decisions.checks import (
+    check_renaming,
+    check_shift,
+    check_swap,
+    check_terms,
+    present_names,
+)
 from trialbook.trial.decisions.rulings import check_ruling, check_unruled
 from trialbook.trial.model.events import (
     RECORD_MODELS,
     FaultRuled,
-    MachineEnrolled,
     MachineRenamed,
     NewTrial,
     RecordCorrected,
     TrialAmended,
-    TrialReopened,
 )
 from trialbook.trial.model.records import READERS, Fault, Record, fields
 from trialbook.trial.model.rules import StandardTerms
@@ -47,7 +51,9 @@ def opening(new: NewTrial, standard: StandardTerms, default_zone: str, present: 
 def decide(trial: TrialState, draft: Draft, caller: Caller, present: int) -> Event:
     _check_is_open(trial, draft)
     event = _stored(draft, trial, present)
-    if draft.type in READERS:
+    if draft.type == "hours_logged":  # most events, and their check needs no record to be made
+        check_shift(trial, event)
+    elif draft.type in READERS:
         provisional = {**event, "sequence": trial.version + 1, "id": draft.id or ""}
         check_swap(trial, None, READERS[draft.type](provisional, "", trial.terms.zone), event)
     elif isinstance(draft, RecordCorrected):
@@ -73,7 +79,7 @@ def decide(trial: TrialState, draft: Draft, caller: Caller, present: int) -> Eve
 
 
 def _check_is_open(trial: TrialState, draft: Draft) -> None:
-    if isinstance(draft, TrialReopened):
+    if draft.type == "trial_reopened":
         if not trial.closed:
             message = Text("The trial is open, so there is nothing to reopen.")
             raise Conflict("trial_not_closed", message, field="type")
@@ -86,7 +92,7 @@ def _stored(draft: Draft, trial: TrialState, present: int) -> Event:
     """The draft with its defaults filled in, its machine's present name, and its times in the stored form."""
     zone = trial.terms.zone
     event = {name: value for name, value in vars(draft).items() if value is not None and name != "id"}
-    if "machine" in event and not isinstance(draft, MachineEnrolled):
+    if "machine" in event and draft.type != "machine_enrolled":
         event["machine"] = trial.machine_name(event["machine"])
     if "machines" in event:
         event["machines"] = present_names(trial, event["machines"])

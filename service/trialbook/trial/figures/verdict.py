@@ -24,11 +24,17 @@ class Criterion(BaseModel):
     clause: str | None = Field(description="Null where the limit is not the standard's.")
 
 
+class Prospect(NamedTuple):
+    verdict: Verdict | None
+    run_out: bool
+    can_still_pass: bool | None  # None where there is no verdict to reach
+
+
 class Judgement(NamedTuple):
     verdict: Verdict | None
     criteria: list[Criterion]
     run_out: bool
-    can_still_pass: bool | None  # None where there is no verdict to reach
+    can_still_pass: bool | None
 
 
 def first_work_met(totals: Totals, limit: float) -> bool | None:
@@ -62,6 +68,12 @@ def _criteria(trial: TrialState, totals: Totals) -> list[Criterion]:
     return criteria
 
 
+def _met(totals: Totals, rules: Rules) -> list[bool | None]:
+    """For each criterion."""
+    met, limit = both_met(totals, rules), rules.min_work_to_first_fault_hm2_per_m
+    return met if limit is None else [*met, first_work_met(totals, limit)]
+
+
 def _at_best(totals: Totals, rules: Rules) -> list[bool | None]:
     """The criteria that the plan bounds, as they would stand at its end if all went well."""
     best, met = totals.at_best(), []
@@ -80,23 +92,28 @@ def _at_best(totals: Totals, rules: Rules) -> list[bool | None]:
 
 
 def judge(trial: TrialState) -> Judgement:
+    verdict, run_out, can_still_pass = prospect(trial)
+    return Judgement(verdict, _criteria(trial, trial.totals), run_out, can_still_pass)
+
+
+def prospect(trial: TrialState) -> Prospect:
     totals, rules, flags = trial.totals, trial.terms.rules, trial.flags
     run_out = totals.running > 0 and totals.unfinished == 0 if rules.has_plan else trial.closed
     if not rules.gives_verdict:
-        return Judgement(None, [], run_out, None)
+        return Prospect(None, run_out, None)
 
-    criteria, at_best = _criteria(trial, totals), _at_best(totals, rules)
+    met, at_best = _met(totals, rules), _at_best(totals, rules)
     lost = False in at_best or (rules.fatal_fails and totals.fatal > 0)
     short = flags.count("too_few_work_hours") + flags.count("too_little_area") > 0
     held_up = totals.open > 0 or flags.count("work_above_engine") > 0 or totals.logged + totals.area == 0
-    missed = any(each.met is False for each in criteria)
+    missed = False in met
     if missed and totals.unstated:  # blank is unknown, not 0
         stated = totals._replace(operating=totals.operating + totals.unstated)
-        missed = any(each.met is False for each in _criteria(trial, stated))
+        missed = False in _met(stated, rules)
     verdict: Verdict
     if (run_out and missed) or (trial.closed and lost) or (rules.fatal_fails and totals.fatal > 0):
         verdict = "fail"
-    elif run_out and not short and not held_up and all(each.met for each in criteria):
+    elif run_out and not short and not held_up and all(met):
         verdict = "pass"
     elif trial.closed or (run_out and short):
         verdict = "incomplete"
@@ -105,4 +122,4 @@ def judge(trial: TrialState) -> Judgement:
 
     too_small = totals.running > 0 and None in at_best  # even a faultless plan would not reach the limit
     hopeless = lost or too_small or totals.beyond_help > 0 or (trial.closed and verdict == "fail")
-    return Judgement(verdict, criteria, run_out, verdict == "pass" or not hopeless)
+    return Prospect(verdict, run_out, verdict == "pass" or not hopeless)

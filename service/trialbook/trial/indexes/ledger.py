@@ -35,7 +35,7 @@ class Ledger:
             self.records[new.id] = new
         elif old is not None:
             del self.records[old.id]
-        if isinstance(old, Enrolment | Reading) and type(new) is type(old) and new.machine == old.machine:
+        if isinstance(old, (Enrolment, Reading)) and type(new) is type(old) and new.machine == old.machine:
             # In one step: the machine stays, and its meter never lacks a replacement in between.
             self._replace(old, new)
             return

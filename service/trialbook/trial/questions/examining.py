@@ -102,21 +102,17 @@ class Examiner:
         machine, shifts = self._machine, self._shifts
         shift = shifts[at]
         lacks_work = shift.unstated and self._needs_work and shift.day <= self.bounds.cut_day
-        twice = amount = far = None
-        if (
-            repeats.may_be_twice(shifts, at)
-            or dates.may_be_far(shifts, at)
-            or amounts.may_be_unlikely(machine, at)
-        ):
+        may_be_twice, may_be_far = repeats.may_be_twice(shifts, at), dates.may_be_far(shifts, at)
+        may_be_unlikely = amounts.may_be_unlikely(machine, at)
+        if may_be_twice or may_be_far or may_be_unlikely:
             self._striking.add(shift.id)
-            twice, far = repeats.shift_twice(shifts, at), dates.far_from_others(shifts, at, shift)
-            amount = amounts.shift_amounts(machine, at, self._terms)
         else:
             self._striking.discard(shift.id)
         return (
-            twice,
-            amounts.long_day(machine, at) or amount,
-            far,
+            repeats.shift_twice(shifts, at) if may_be_twice else None,
+            amounts.long_day(machine, at)
+            or (amounts.shift_amounts(machine, at, self._terms) if may_be_unlikely else None),
+            dates.far_from_others(shifts, at, shift) if may_be_far else None,
             self._withdrawn(shift) if machine.withdrawal else None,
             self._undone(shift) if self._trial.revisions else None,
             Finding("work_hours_missing", shift) if lacks_work else None,

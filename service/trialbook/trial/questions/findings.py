@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 from functools import lru_cache
+from sys import intern
 from typing import Literal, NamedTuple, TypeVar
 
 from trialbook.core import times
@@ -94,7 +95,7 @@ class Origin(NamedTuple):
 @lru_cache(maxsize=64)  # neighbours ask for each other's
 def origin(record: Record) -> Origin:
     event = fields(record)
-    return Origin(event["token_id"], event["recorded_at"])
+    return Origin(intern(event["token_id"]), event["recorded_at"])
 
 
 def is_dated_at_entry(record: Record) -> bool:

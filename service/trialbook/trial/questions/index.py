@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
 from itertools import compress
 from typing import NamedTuple
 
+from trialbook.core.pacing import paced
 from trialbook.core.questions import question_id
 from trialbook.topics.questions import Answers, basis_of, digest
 from trialbook.trial.indexes.sorted_lists import add_or_remove
@@ -24,8 +24,14 @@ Kind = tuple[Code, object]  # findings of one kind may be asked as one question
 class Entry(NamedTuple):
     sequence: int
     kind: Kind
-    digest: int
+    editions: tuple[object, ...]  # of the finding's records
     finding: Finding
+
+    @property
+    def digest(self) -> int:
+        return digest(
+            [(each.id, edition) for each, edition in zip(self.finding.records, self.editions, strict=True)]
+        )
 
 
 class Asked(NamedTuple):
@@ -41,20 +47,24 @@ class _Alike:
 
     def __init__(self) -> None:
         self.entries: list[Entry] = []
-        self.digests = 0
+        self.digests: int | None = None  # their sum, kept up from when it is first needed
         self.ids: tuple[str, ...] = ()
         self.open = 0
 
+    def name(self, code: Code) -> None:
+        """Give its questions their ids: one for all the entries, or one each."""
+        is_one = code in ONE_FOR_ALL or len(self.entries) >= GROUPED_FROM
+        self.ids = tuple([question_id(each.sequence, code) for each in self.entries[: 1 if is_one else None]])
+
     def asked(self) -> list[Asked]:
-        if not self.entries:
-            return []
-        first = self.entries[0]
-        code = first.finding.code
-        if code in ONE_FOR_ALL or len(self.entries) >= GROUPED_FROM:
-            return [Asked(question_id(first.sequence, code), basis_of(self.digests), self.entries)]
-        return [
-            Asked(question_id(each.sequence, code), basis_of(each.digest), [each]) for each in self.entries
-        ]
+        if len(self.ids) == len(self.entries):
+            return [
+                Asked(id, basis_of(each.digest), [each])
+                for id, each in zip(self.ids, self.entries, strict=True)
+            ]
+        if self.digests is None:
+            self.digests = sum(each.digest for each in self.entries)
+        return [Asked(self.ids[0], basis_of(self.digests), self.entries)]
 
 
 class QuestionIndex:
@@ -112,7 +122,7 @@ class QuestionIndex:
         for id in list(self._entries):
             self._keep(trial, id, ())
         self._bounds, self._striking = {}, set()
-        for name in trial.ledger.machines:
+        for name in paced(trial.ledger.machines):
             self._examine_machine(trial, name, None)
         for id in trial.voided:
             self._keep(trial, id, of_voided(trial, id))
@@ -127,7 +137,7 @@ class QuestionIndex:
                 if record.id not in live:
                     self._striking.discard(record.id)
                     self._keep(trial, record.id, of_voided(trial, record.id))
-        for name, records in by_machine.items():
+        for name, records in paced(by_machine.items()):
             if name in trial.ledger.machines:
                 self._examine_machine(trial, name, None if any(map(_bears_on_all, records)) else records)
             else:
@@ -143,7 +153,7 @@ class QuestionIndex:
             near = map(trial.ledger.records.get, examiner.affected(changed, self._bounds[name]))
             own = [record for record in near if record and getattr(record, "machine", None) == name]
             results = ((record.id, examiner.examine(record)) for record in own)
-        for id, found in results:
+        for id, found in paced(results):
             if any(found) or id in self._entries:
                 self._keep(trial, id, found)
         self._bounds[name] = examiner.bounds
@@ -187,7 +197,8 @@ class QuestionIndex:
         kind = entry.kind
         alike = self._alike.get(kind) or self._alike.setdefault(kind, _Alike())
         add_or_remove(alike.entries, entry, sign)
-        alike.digests += sign * entry.digest
+        if alike.digests is not None:
+            alike.digests += sign * entry.digest
         self._recount.add(kind)
         for record in entry.finding.records:
             counts = self._naming.setdefault(record.id, {})
@@ -203,19 +214,21 @@ class QuestionIndex:
                 del self._kinds[id]
         for kind in self._recount:
             alike = self._alike[kind]
-            asked = alike.asked()
+            alike.name(kind[0])
             self.open -= alike.open
-            alike.open = sum(self._answers.holding(each.id, each.basis) is None for each in asked)
+            alike.open = len(alike.ids)
+            if not self._answers.latest.keys().isdisjoint(alike.ids):
+                alike.open = sum(self._answers.holding(each.id, each.basis) is None for each in alike.asked())
             self.open += alike.open
-            alike.ids = tuple(each.id for each in asked)
-            self._kinds |= dict.fromkeys(alike.ids, kind)
-            if not asked:
+            for id in alike.ids:
+                self._kinds[id] = kind
+            if not alike.ids:
                 del self._alike[kind]
         self._recount = set()
 
 
 def _bears_on_all(record: Record) -> bool:
-    return isinstance(record, Enrolment | Withdrawal) or (
+    return isinstance(record, (Enrolment, Withdrawal)) or (
         isinstance(record, Reading) and record.new_value is not None
     )
 
@@ -224,10 +237,5 @@ def _entry(trial: Examined, finding: Finding) -> Entry:
     code, record = finding.code, finding.record
     # One question for all, or for all that share a withdrawal; otherwise for the alike ones of one request.
     shared = tuple(each.id for each in finding.others) if code in ONE_FOR_ALL else origin(record)
-    editions = tuple([(each.id, trial.edition(each.id)) for each in finding.records])
-    return Entry(record.sequence, (code, shared), _digest(editions), finding)
-
-
-@lru_cache(maxsize=4096)  # a finding is found again at each change within its reach
-def _digest(editions: tuple[tuple[str, object], ...]) -> int:
-    return digest(list(editions))
+    editions = tuple([trial.edition(each.id) for each in finding.records])
+    return Entry(record.sequence, (code, shared), editions, finding)

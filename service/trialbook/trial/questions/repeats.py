@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
+from operator import attrgetter
 
 from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.indexes.faults import Faults, likeness
@@ -14,6 +15,8 @@ from trialbook.trial.questions.findings import REACH, Finding, Stake, around, or
 
 _ROUNDING = UNIT // 20  # a phone's 8 h 20 min is a sheet's 8.3
 _NIGHT = 18 * UNIT  # daily shifts are further apart than this
+
+_amounts = attrgetter("hours", "work", "area")
 
 
 def _agree(one: int | None, other: int | None, within: int = _ROUNDING) -> bool:
@@ -30,8 +33,7 @@ def may_be_twice(shifts: Sequence[Shift], at: int) -> bool:
 
 
 def shift_twice(shifts: Sequence[Shift], at: int) -> Finding | None:
-    if not may_be_twice(shifts, at):
-        return None
+    """For a shift that `may_be_twice`."""
     shift = shifts[at]
     near = around(shifts, at)
     for other in near:
@@ -59,21 +61,20 @@ def _is_equal_and_close(shift: Shift, other: Shift) -> bool:
 
 def _same_shift(shift: Shift, other: Shift, near: Sequence[Shift]) -> bool:
     overlaps, follows = _may_overlap(shift, other), _is_equal_and_close(shift, other)
-    if not (overlaps or follows) or origin(shift) == origin(other):
+    if not (overlaps or follows) or (mine := origin(shift)) == (theirs := origin(other)):
         return False
-    two_people = origin(shift).token != origin(other).token
+    two_people = mine.token != theirs.token
     if follows and len(near) > 3:
         # Where the amounts differ from shift to shift, two that are the same in all of them are no chance.
         is_telling = [*map(_amounts, near)].count(_amounts(shift)) == 1
-        works_nights = any(b.instant - a.instant < _NIGHT for a, b in pairwise(near))
-        if is_telling and (shift.area > 0 or not works_nights):
+        if is_telling and shift.area > 0:
             return True
-        if two_people and shift.timed and other.timed and not works_nights:
+        if (is_telling or (two_people and shift.timed and other.timed)) and not _works_nights(near):
             return True
     if not overlaps:
         return False
-    amounts = list(zip(_amounts(shift), _amounts(other), strict=True))
-    equal = all(_agree(*pair) for pair in amounts) and any(map(min, amounts))
+    amounts = _amounts(shift), _amounts(other)
+    equal = all(map(_agree, *amounts)) and any(map(min, *amounts))
     if shift.timed and other.timed:
         # One machine cannot run two shifts at once. Two people seldom give quite the same figures.
         nearly = abs(shift.hours - other.hours) <= shift.hours / 6
@@ -85,8 +86,8 @@ def _same_shift(shift: Shift, other: Shift, near: Sequence[Shift]) -> bool:
     return two_people or not _is_routine(shift, near)
 
 
-def _amounts(shift: Shift) -> tuple[int, int, int]:
-    return shift.hours, shift.work, shift.area
+def _works_nights(shifts: Sequence[Shift]) -> bool:
+    return any(b.instant - a.instant < _NIGHT for a, b in pairwise(shifts))
 
 
 def _is_routine(shift: Shift, near: Sequence[Shift]) -> bool:
