@@ -15,12 +15,13 @@ from multiprocessing.process import BaseProcess
 from pkgutil import iter_modules
 
 from fastapi import APIRouter, FastAPI
+from fastapi.middleware.asyncexitstack import AsyncExitStackMiddleware
 from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp
 
 from trialbook.api import document
 from trialbook.api.access import Authenticator
-from trialbook.api.errors import answer_problems
+from trialbook.api.errors import Answering
 from trialbook.api.guard import GuardedRoute
 from trialbook.api.keeper import Keeper
 from trialbook.api.matching import Matching
@@ -78,7 +79,6 @@ def routes_only() -> FastAPI:
             raise TypeError("a router must check its routes' roles: make it with guarded_router")
         app.router.routes += router.routes
     app.router.default = with_not_found_page(app.router.default)
-    answer_problems(app)
     return app
 
 
@@ -89,9 +89,10 @@ def create_app(service: Service) -> ASGIApp:
     app.state.authenticator = Authenticator(service, reads)
     app.state.keeper = Keeper(service, reads)
     app.router.middleware_stack = Matching(app.router)
+    app.middleware_stack = Answering(AsyncExitStackMiddleware(app.router))
     if origins := service.settings.cors_origins:
-        app.add_middleware(
-            CORSMiddleware,
+        app.middleware_stack = CORSMiddleware(
+            app.middleware_stack,
             allow_origins=origins,
             allow_methods=["GET", "POST", "PATCH", "DELETE"],
             allow_headers=["Authorization", "If-None-Match", "X-Request-ID"],

@@ -181,3 +181,13 @@ def test_json_is_read_however_a_shell_saved_or_labelled_it(api, encoding):
         encoding
     )
     ok(api.post("/v1/trials", content=body, headers={"Content-Type": "application/x-www-form-urlencoded"}))
+
+
+def test_a_bug_is_answered_as_a_problem_and_passed_on_for_the_log(api, monkeypatch):
+    monkeypatch.setattr(api.service.logbook, "links", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        api.get("/v1/trials/t1/events")
+    monkeypatch.setattr(api._transport, "raise_server_exceptions", False)
+    answer = api.get("/v1/trials/t1/events")
+    refused(answer, 500, "internal_error")
+    assert answer.json()["request_id"] == answer.headers["x-request-id"]

@@ -5,6 +5,7 @@ import hmac
 
 from starlette.requests import Request
 
+from trialbook.api.bodies import header
 from trialbook.api.rates import RateLimiter
 from trialbook.core.errors import BadToken, Forbidden, NotSignedIn, Problem, TooFrequent
 from trialbook.core.roles import Caller
@@ -54,10 +55,10 @@ class Authenticator:
 
 
 def _token(request: Request) -> str:
-    scheme, _, value = request.headers.get("authorization", "").partition(" ")
-    scheme, writes = scheme.lower(), request.method not in _SAFE_METHODS
-    if scheme == "bearer" and value.strip():
-        return value.strip()
+    scheme, _, value = header(request.scope, b"authorization").decode("latin-1").partition(" ")
+    if (scheme := scheme.lower()) == "bearer" and (token := value.strip()):
+        return token
+    writes = request.method not in _SAFE_METHODS
     if scheme == "basic":
         # A browser sends a remembered password with any site's form.
         if writes and _is_from_another_site(request):
@@ -66,7 +67,7 @@ def _token(request: Request) -> str:
             return base64.b64decode(value).decode(errors="replace").partition(":")[2]
         except ValueError:
             return ""
-    if token := request.cookies.get(COOKIE):
+    if token := request.cookies.get(COOKIE, ""):
         if writes and not hmac.compare_digest(
             request.headers.get(CSRF_HEADER, "").encode(), csrf_token(token).encode()
         ):

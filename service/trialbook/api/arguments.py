@@ -2,7 +2,7 @@
 
 from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import fields
-from functools import lru_cache
+from functools import lru_cache, partial
 from inspect import iscoroutinefunction
 from typing import Any
 
@@ -10,8 +10,12 @@ from fastapi import Request, Response
 from fastapi.dependencies.models import Dependant
 from fastapi.dependencies.utils import request_params_to_args
 from starlette.datastructures import QueryParams
+from starlette.types import Scope
+
+from trialbook.core.errors import Refusal
 
 Values = dict[str, Any]
+Call = Callable[[Request], Awaitable[Response]]
 
 _LONGEST_REMEMBERED = 300
 _KNOWN = {
@@ -47,18 +51,18 @@ class Arguments:
             for each in self._dependants
         ]
 
-    async def call(self, request: Request) -> Response | None:
-        """The handler's response. None, with nothing called, if the request is one for the framework."""
+    def call_for(self, scope: Scope) -> Call | None:
+        """What calls the dependencies and the handler. None if the request is one for the framework."""
         if not (self._knows_all and self._dependencies == self._handler.dependencies):
             return None
-        scope = request.scope
         query = scope["query_string"]
         if query.startswith(b"_") or b"&_" in query:
             query = b"&".join([part for part in query.split(b"&") if not part.startswith(b"_")])
         validated = _validated if len(query) + len(scope["path"]) > _LONGEST_REMEMBERED else _remembered
         in_path, in_query = validated(self, tuple(scope["path_params"].items())), validated(self, query)
-        if in_path is None or in_query is None:
-            return None
+        return None if in_path is None or in_query is None else partial(self._call, in_path, in_query)
+
+    async def _call(self, in_path: list[Values], in_query: list[Values], request: Request) -> Response:
         results: dict[object, Any] = {}
         for (call, request_name, needed), path, given in zip(self._steps, in_path, in_query, strict=True):
             values = {**path, **given}
@@ -73,7 +77,10 @@ class Arguments:
     def validated(self, sent: bytes | tuple[tuple[str, str], ...]) -> list[Values] | None:
         """For each step, its values from a query or from a path. None if one is not valid."""
         if isinstance(sent, bytes):
-            self._check_query(query := QueryParams(sent))
+            try:
+                self._check_query(query := QueryParams(sent))
+            except Refusal:  # which is for a caller who has been admitted
+                return None
             found = [request_params_to_args(each.query_params, query) for each in self._dependants]
         else:
             found = [request_params_to_args(each.path_params, dict(sent)) for each in self._dependants]

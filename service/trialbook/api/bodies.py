@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from starlette.requests import Request
+from starlette.types import Scope
 
 from trialbook.core.errors import CutShort, Problem, Refusal, TooLarge
 from trialbook.core.inputs import MAX_DEPTH, quoted
@@ -20,6 +21,14 @@ _UNREAD = object()
 _CUT_SHORT = Text("The body was cut short, and nothing was stored. Send it again.")
 
 
+def header(scope: Scope, name: bytes) -> bytes:
+    """The first of that name, or nothing. `request.headers` takes several times as long."""
+    for each, value in scope["headers"]:
+        if each == name:
+            return bytes(value)
+    return b""
+
+
 class BoundedRequest(Request):
     """Read it with `body` or `json`."""
 
@@ -28,8 +37,8 @@ class BoundedRequest(Request):
 
     async def body(self) -> bytes:
         if not hasattr(self, "_body"):
-            declared = self.headers.get("content-length", "")
-            if declared.isdecimal() and int(declared) > self.max_bytes:
+            declared = header(self.scope, b"content-length")
+            if declared.isdigit() and int(declared) > self.max_bytes:
                 raise self._too_large()
             received, more = bytearray(), True
             while more:

@@ -2,11 +2,12 @@
 
 from http import HTTPStatus
 
-from fastapi import FastAPI, Request, Response
+from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.routing import Match, Route
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from trialbook.core import errors
 from trialbook.core.errors import Problem
@@ -97,29 +98,44 @@ def problem_response(request: Request, problem: Problem) -> Response:
     return response
 
 
-def answer_problems(app: FastAPI) -> None:
-    @app.exception_handler(Problem)
-    async def refused(request: Request, problem: Problem) -> Response:
-        return problem_response(request, problem)
+class Answering:
+    """Answers every error with a problem document. It takes the place of the framework's four layers for errors."""
 
-    @app.exception_handler(RequestValidationError)
-    async def invalid(request: Request, error: RequestValidationError) -> Response:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        try:
+            await self._app(scope, receive, send)
+        except Exception as error:
+            if scope["type"] != "http" or scope.get("status"):  # `Tracing` notes an answer that has begun
+                raise
+            await _response(Request(scope), error)(scope, receive, send)
+            if not isinstance(error, Problem | RequestValidationError | HTTPException):
+                raise  # for the server to log
+
+
+def _response(request: Request, error: Exception) -> Response:
+    if isinstance(error, Problem):
+        return problem_response(request, error)
+    if isinstance(error, RequestValidationError):
         error.__traceback__ = None
         return problem_response(request, invalid_fields(error.errors(), skip=1))
+    if isinstance(error, HTTPException):
+        if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:
+            return _wrong_method(request)
+        message = Text("There is nothing at this address. /docs lists the routes.")
+        return problem_response(request, errors.NotFound("no_such_route", message))
+    message = Text("The service failed. Its log has the cause under this request_id.")
+    return problem_response(request, errors.Bug("internal_error", message))
 
-    @app.exception_handler(HTTPException)
-    async def unrouted(request: Request, error: HTTPException) -> Response:
-        if error.status_code != HTTPStatus.METHOD_NOT_ALLOWED:
-            message = Text("There is nothing at this address. /docs lists the routes.")
-            return problem_response(request, errors.NotFound("no_such_route", message))
-        routes = [r for r in app.routes if isinstance(r, Route) and r.matches(request.scope)[0] != Match.NONE]
-        allowed = ", ".join(sorted({method for route in routes for method in route.methods or ()})) or "GET"
-        message = Text("This address takes only {allowed}.").fill(allowed=allowed)
-        response = problem_response(request, errors.WrongMethod("method_not_allowed", message))
-        response.headers["Allow"] = allowed
-        return response
 
-    @app.exception_handler(Exception)
-    async def failed(request: Request, error: Exception) -> Response:
-        message = Text("The service failed. Its log has the cause under this request_id.")
-        return problem_response(request, errors.Bug("internal_error", message))
+def _wrong_method(request: Request) -> Response:
+    routes = [
+        r for r in request.app.routes if isinstance(r, Route) and r.matches(request.scope)[0] != Match.NONE
+    ]
+    allowed = ", ".join(sorted({method for route in routes for method in route.methods or ()})) or "GET"
+    message = Text("This address takes only {allowed}.").fill(allowed=allowed)
+    response = problem_response(request, errors.WrongMethod("method_not_allowed", message))
+    response.headers["Allow"] = allowed
+    return response

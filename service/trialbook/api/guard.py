@@ -9,9 +9,9 @@ from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
 from starlette.datastructures import QueryParams
-from starlette.types import Receive, Scope
+from starlette.types import ASGIApp, Receive, Scope, Send
 
-from trialbook.api.arguments import Arguments
+from trialbook.api.arguments import Arguments, Call
 from trialbook.api.bodies import MAX_BODY_BYTES, BoundedRequest
 from trialbook.core.errors import Refusal
 from trialbook.core.inputs import is_id, quoted
@@ -55,6 +55,23 @@ class GuardedRoute(APIRoute):
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         self.needs: Needs = endpoint.needs  # type: ignore[attr-defined]
         super().__init__(path, endpoint, **options)
+        if _gives_response(endpoint):
+            self.app = self._sparing(self.app)
+
+    def _sparing(self, general: ASGIApp) -> ASGIApp:
+        """The same handler, without the framework's work around it, for a request whose arguments are simple.
+
+        A router that is included may add dependencies. The framework then makes another `app`, and runs them.
+        """
+        arguments, handle = Arguments(self.dependant, self._check_query), self.get_route_handler()
+
+        async def app(scope: Scope, receive: Receive, send: Send) -> None:
+            scope["call"] = arguments.call_for(scope)
+            if scope["call"] is None:
+                return await general(scope, receive, send)
+            return await (await handle(Request(scope, receive)))(scope, receive, send)
+
+        return app
 
     def request(self, scope: Scope, receive: Receive) -> Request:
         if self.body_field:  # JSON, whatever its Content-Type: `curl -d` calls it a form
@@ -68,7 +85,7 @@ class GuardedRoute(APIRoute):
         if self.needs.role is None:
             return
         caller = request.scope["caller"] = await request.scope["app"].state.authenticator.caller(request)
-        if (trial := request.path_params.get("trial")) is not None:
+        if (trial := request.scope["path_params"].get("trial")) is not None:
             check_sees(caller, trial)
         caller.require(self.needs.role)
 
@@ -91,20 +108,16 @@ class GuardedRoute(APIRoute):
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()
-        # The framework asks again when it includes a router, which may add dependencies. Those are its own to run.
-        is_quick = _gives_response(self.endpoint) and not hasattr(self, "app")
-        arguments = Arguments(self.dependant, self._check_query) if is_quick else None
 
         async def guarded(given: Request) -> Response:
             request = self.request(given.scope, given.receive)
             await self.admit(request)
-            if request.method == "GET":  # which may be begun again
+            answer: Call = given.scope.get("call") or generally
+            if given.scope["method"] == "GET":  # which may be begun again
                 return await without_blocking(partial(answer, request))
             return await answer(request)
 
-        async def answer(request: Request) -> Response:
-            if arguments and (response := await arguments.call(request)):
-                return response
+        async def generally(request: Request) -> Response:
             if request.scope["query_string"]:
                 self._check_query(request.query_params)
             if self.body_field and await request.body():

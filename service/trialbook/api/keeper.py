@@ -14,11 +14,11 @@ from weakref import WeakValueDictionary
 from fastapi import Response
 
 import trialbook
+from trialbook.api.answers import Headers, Ready
 from trialbook.service import Service
 from trialbook.store.shared_reads import SharedReads
 
 T = TypeVar("T")
-Headers = list[tuple[bytes, bytes]]
 
 # A page that polls itself holds this, and gets its tag there. Users' text cannot: its quotes are escaped.
 _PLACE_FOR_TAG = b' data-etag=""'
@@ -31,11 +31,6 @@ class Answer(NamedTuple):
     tag: bytes
     headers: Headers
     body: bytes
-
-
-class _Ready(Response):
-    def __init__(self, status: int, headers: Headers, body: bytes) -> None:
-        self.status_code, self.raw_headers, self.body, self.background = status, headers.copy(), body, None
 
 
 class Keeper:
@@ -134,11 +129,11 @@ def _tagged(response: Response, tag: bytes) -> Answer:
 def _sent(answer: Answer, held: bytes) -> Response:
     if answer.tag in held or held == b"*":
         return _unchanged(answer.tag)
-    return _Ready(200, answer.headers, answer.body)
+    return Ready(200, answer.headers, answer.body)
 
 
 def _unchanged(tag: bytes) -> Response:
-    return _Ready(304, [(b"etag", tag), _REVALIDATE], b"")
+    return Ready(304, [(b"etag", tag), _REVALIDATE], b"")
 
 
 def _edition(service: Service) -> bytes:

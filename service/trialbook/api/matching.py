@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 
 from fastapi import APIRouter
+from starlette.convertors import PathConvertor, StringConvertor
 from starlette.routing import Route
 from starlette.types import Receive, Scope, Send
 
@@ -18,6 +19,10 @@ class Matching:
         self._routes: dict[str, list[Route]] = defaultdict(list)
         for route in router.routes:
             if isinstance(route, Route):
+                # The values in its path are taken as they are.
+                assert all(
+                    type(each) in (StringConvertor, PathConvertor) for each in route.param_convertors.values()
+                )
                 for method in route.methods or ():
                     self._routes[method].append(route)
         # An empty group ends each route's branch, so the number of the group that matched names the route.
@@ -34,5 +39,7 @@ class Matching:
         if not (found and found.lastindex):
             return await self._otherwise(scope, receive, send)
         route = self._routes[scope["method"]][found.lastindex - 1]
-        scope.update(route.matches(scope)[1])
+        values = route.path_regex.match(scope["path"])
+        assert values
+        scope["route"], scope["endpoint"], scope["path_params"] = route, route.endpoint, values.groupdict()
         return await route.app(scope, receive, send)

@@ -10,7 +10,7 @@ from fastapi import Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict, Field
 
-from trialbook.api.answers import JSON
+from trialbook.api.answers import JSON, Ready
 from trialbook.api.bodies import SMALL_BODY_BYTES
 from trialbook.api.guard import caller_of, committer_of, service_of
 from trialbook.core import hash_chain
@@ -72,15 +72,17 @@ async def drafts_of(request: Request, models: Mapping[str, type[Draft]]) -> list
 async def append(
     request: Request, kind: type[State], id: str, drafts: list[Draft], expected_version: int | None
 ) -> Response:
-    caller = await caller_of(request)
+    caller, types = await caller_of(request), set(map(type, drafts))
     # A role that is too low is refused by the append, and learns nothing of photos or of reports' numbers.
-    if caller.has(PhotoAttached.needs) and any(type(draft) is PhotoAttached for draft in drafts):
+    if PhotoAttached in types and caller.has(PhotoAttached.needs):
         await in_thread(check_posted, (await service_of(request)).logbook, kind, id, drafts)
-    if caller.has(ReportIssued.needs) and any(type(draft) is ReportIssued for draft in drafts):
+    if ReportIssued in types and caller.has(ReportIssued.needs):
         await in_thread(prepare_issue, (await service_of(request)).logbook, kind, id, drafts)
     batch = Batch(drafts, caller, expected_version)
     receipt = await (await committer_of(request)).record(kind, id, batch)
-    return Response(receipt.model_dump_json(), 201 if receipt.stored_any else 200, media_type=JSON)
+    body = receipt.__pydantic_serializer__.to_json(receipt)
+    headers = [(b"content-length", b"%d" % len(body)), (b"content-type", b"application/json")]
+    return Ready(201 if receipt.stored_any else 200, headers, body)
 
 
 def events_page(logbook: Logbook, kind: type[State], id: str, after: int, limit: int) -> Response:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections.abc import Mapping
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
@@ -13,9 +14,9 @@ request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 _QUIET = ("httpx", "httpcore", "alembic", "apscheduler", "asyncio")
 
 
-def log_line(level: int, logger: str, message: str, /, **fields: object) -> str:
+def log_line(time: datetime, level: int, logger: str, message: str, fields: Mapping[str, object]) -> str:
     entry = {
-        "time": datetime.now(UTC),
+        "time": time,
         "level": logging.getLevelName(level).lower(),
         "logger": logger,
         "message": message,
@@ -30,7 +31,7 @@ class JsonLines(logging.Formatter):
         fields = dict(getattr(record, "fields", {}))
         if record.exc_info:
             fields["exception"] = self.formatException(record.exc_info)
-        return log_line(record.levelno, record.name, record.getMessage(), **fields)
+        return log_line(datetime.now(UTC), record.levelno, record.name, record.getMessage(), fields)
 
 
 def log_as_json(level: str) -> None:

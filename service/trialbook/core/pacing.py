@@ -26,8 +26,10 @@ class Requests:
         self._began: dict[object, float] = {}
         self.latest = -math.inf  # when the youngest began
 
-    def begin(self, request: object) -> None:
-        self.latest = self._began[request] = time.monotonic()
+    def begin(self, request: object) -> float:
+        """Gives the time, by `perf_counter`."""
+        self.latest = self._began[request] = time.perf_counter()
+        return self.latest
 
     def end(self, request: object) -> None:
         del self._began[request]
@@ -37,12 +39,16 @@ class Requests:
 requests = Requests()
 
 
-def paced(items: Iterable[T]) -> Iterator[T]:
+def paced(items: Iterable[T]) -> Iterable[T]:
     """For a loop in a thread that may be long. Keep it out of a database's transaction where you can."""
-    long_from = time.monotonic() + _LONG_SECONDS
+    return items if type(items) is list and len(items) == 1 else _paced(items)
+
+
+def _paced(items: Iterable[T]) -> Iterator[T]:
+    long_from = time.perf_counter() + _LONG_SECONDS
     for item in items:
         yield item
-        while requests.latest + _YOUNG_SECONDS > (now := time.monotonic()) > long_from:
+        while requests.latest + _YOUNG_SECONDS > (now := time.perf_counter()) > long_from:
             if now / _PERIOD_SECONDS % 1 >= _PAUSED_SHARE:
                 break
             time.sleep(_NAP_SECONDS)

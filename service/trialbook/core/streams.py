@@ -80,7 +80,7 @@ def parse_drafts(body: object, models: Mapping[str, type[Draft]]) -> list[Draft]
     if len(sent) > MAX_EVENTS:
         raise too_many_events(len(sent))
     drafts, problems = [], []
-    for index, each in enumerate(paced(sent) if len(sent) > 1 else sent):
+    for index, each in enumerate(paced(sent)):
         try:
             drafts.append(parse_draft(each, models))
         except Problem as problem:

@@ -46,7 +46,7 @@ class Receipt(BaseModel):
 
     @property
     def stored_any(self) -> bool:
-        return not all(each.duplicate for each in self.events)
+        return False in [each.duplicate for each in self.events]
 
 
 def sealed(event: Event, stream: str, sequence: int, previous: str, caller: Caller, recorded_at: str) -> Link:

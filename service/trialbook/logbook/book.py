@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
+from sqlalchemy import Connection
 
 from trialbook.core import hash_chain, times
 from trialbook.core.errors import Conflict, Damage, NotFound, Problem, Refusal
@@ -41,6 +42,8 @@ class Logbook:
         self.listeners: list[Listener] = []
         # Raises while the clock is in doubt. It is called before anything is dated, outside any transaction.
         self.require_clock: Callable[[Iterable[Draft]], None] = lambda _: None
+        # The streams whose `prospect` a listener needs, of those that are given.
+        self.watched: Callable[[Connection, Sequence[str]], Collection[str]] = lambda _, streams: streams
         self.cache = Cache(cache_events)
         self.writer = Writer(database, self.listeners, lambda: self.clock())
 

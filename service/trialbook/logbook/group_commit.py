@@ -3,8 +3,8 @@
 A *round* runs in a thread: it decides the waiting writes one by one, then commits them together. When one write
 is slow, another round starts beside it and takes over the rest.
 
-A projection costs more than all the rest of an append. So in a crowded round it *lags*: it is stored a second
-later, once for all the appends of that second. Until then, readers compute it from the state.
+A projection costs more than all the rest of an append. So in a crowded round it *lags*: it is stored a few
+seconds later, once for all the appends of those seconds. Until then, readers compute it from the state.
 """
 
 import asyncio
@@ -32,7 +32,7 @@ _ENOUGH = 32
 _MOST_STREAMS = 200  # of one commit
 _MOST_SHARED_EVENTS = 200  # a write of more has a commit of its own
 _CROWDED = 4  # streams in one round
-_LAG_SECONDS = 1.0
+_LAG_SECONDS = 4.0
 _SLOW_SECONDS = 0.01  # a round that begins no decision for this long is stuck
 _THREADS = 16
 _LONGEST_PAUSE_SECONDS = 0.05
@@ -230,9 +230,13 @@ class GroupCommitter:
     def _read_heads(self, writes: Sequence[_Queued]) -> None:
         try:
             with self._logbook.database.reading() as connection:
-                heads = log.heads(connection, [write.slot.stream for write in writes])
+                heads = log.heads(connection, streams := [write.slot.stream for write in writes])
+                # In a small round, to ask would cost more than it saves.
+                watched = (
+                    set(self._logbook.watched(connection, streams)) if len(writes) >= _CROWDED else heads
+                )
             for write in writes:
-                write.head = heads.get(write.slot.stream)
+                write.head, write.is_watched = heads.get(write.slot.stream), write.slot.stream in watched
         except Exception as error:
             for write in writes:
                 write.error = error

@@ -28,7 +28,7 @@ class Change(NamedTuple):
     state: State
     events: Callable[[Container[str]], Iterator[Event]]  # those of the given types
     first: int  # the sequence of the first
-    before: object  # the state's `prospect`
+    before: object  # the state's `prospect`, or None if nobody watches it
     after: object
     projection: Projection | None  # None while it lags
 
@@ -51,6 +51,7 @@ class Write:
     def __init__(self, slot: Slot[Any], batches: Sequence[Batch]) -> None:
         self.slot, self.batches = slot, batches
         self.projects: Literal["with events", "always", "never"] = "with events"
+        self.is_watched = True
         self.decision: _Decision | None = None  # while the state holds events that are not committed
         self.outcomes: list[Receipt | Problem] | None = None  # set only once they are final
         self.in_doubt = False  # whether its commit began and then failed
@@ -91,15 +92,14 @@ class Writer:
         assert state is not None
         if write.projects == "with events":
             slot.project_if_lagging(state)
-        base, before = log.Head(state.version, state.head), slot.prospect(state)
+        base, before = log.Head(state.version, state.head), slot.prospect(state) if write.is_watched else None
         appending = self.appending(state, write.batches, connection)
         slot.state = None  # and it stays so, if something unforeseen leaves it half changed
         outcomes = [appending.answer(batch) for batch in write.batches]
         if appending.links or write.projects == "always":
             projection = None if write.projects == "never" else slot.projection(state)
-            change = Change(
-                state, appending.events, base.version + 1, before, slot.prospect(state), projection
-            )
+            after = slot.prospect(state) if write.is_watched else None
+            change = Change(state, appending.events, base.version + 1, before, after, projection)
             write.decision = _Decision(
                 base, appending, outcomes, change, projection and stored(state, projection)
             )

@@ -13,7 +13,7 @@ from trialbook.core.times import DAY
 from trialbook.language import Text, joined
 from trialbook.logbook.writer import Change
 from trialbook.notify import wording
-from trialbook.notify.delivery.outbox import Subscriber, enqueue, subscribers
+from trialbook.notify.delivery.outbox import Subscriber, audiences, enqueue, subscribers
 from trialbook.notify.fault_briefs import MAX_LISTED, FaultBrief, fault_brief
 from trialbook.notify.messages import MessageType, Notice
 from trialbook.store import deliveries
@@ -122,6 +122,12 @@ class _Touched(NamedTuple):
         )
 
 
+def watched(connection: Connection, streams: Sequence[str]) -> list[str]:
+    """Those whose alerts have a subscriber."""
+    found = audiences(connection, "alert", ids := [stream.partition("/")[2] for stream in streams])
+    return [stream for stream, id in zip(streams, ids, strict=True) if found[id]]
+
+
 class Alerts:
     """A listener of the logbook."""
 
@@ -135,9 +141,10 @@ class Alerts:
 
     def _announce(self, connection: Connection, change: Change) -> bool:
         trial, before, after = change.state, change.before, change.after
-        if not isinstance(trial, TrialState):
+        if not (
+            isinstance(before, Prospect) and isinstance(after, Prospect) and isinstance(trial, TrialState)
+        ):
             return False
-        assert isinstance(before, Prospect) and isinstance(after, Prospect)
         touched = _touched(trial, change.first, change.events(_NAMING_A_FAULT))
         changes = [] if before == after else list(_verdict_changes(before, after))
         graver = [each for each in touched if each.is_graver]
