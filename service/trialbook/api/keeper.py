@@ -15,6 +15,7 @@ from fastapi import Response
 
 import trialbook
 from trialbook.api.answers import Headers, Ready
+from trialbook.core.pacing import begin_work
 from trialbook.service import Service
 from trialbook.store.shared_reads import SharedReads
 
@@ -94,7 +95,7 @@ class Keeper:
         """
         loop = asyncio.get_running_loop()
         async with self._turns[kind]:
-            running = loop.run_in_executor(self._threads, contextvars.copy_context().run, work)
+            running = loop.run_in_executor(self._threads, contextvars.copy_context().run, _begun, work)
             await asyncio.wait([running], timeout=_TURN_SECONDS)
         return await running
 
@@ -112,6 +113,11 @@ class Keeper:
             self._room -= _size(question, answer)
             while self._room < 0:
                 self._room += _size(*self._kept.popitem(last=False))
+
+
+def _begun(work: Callable[[], T]) -> T:
+    begin_work()
+    return work()
 
 
 def _size(question: bytes, answer: Answer) -> int:

@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 from trialbook.core.errors import Outage, Problem
 from trialbook.core.inputs import is_id
+from trialbook.core.pacing import begin_work
 from trialbook.core.streams import MAX_EVENTS, State
 from trialbook.logbook.append import Batch, Receipt
 from trialbook.logbook.book import Logbook
@@ -31,9 +32,10 @@ from trialbook.store.database import PATIENCE_SECONDS
 _ENOUGH = 32
 _MOST_STREAMS = 200  # of one commit
 _MOST_SHARED_EVENTS = 200  # a write of more has a commit of its own
-_CROWDED = 4  # streams in one round
+_CROWDED = 12  # streams in one round
 _LAG_SECONDS = 4.0
 _SLOW_SECONDS = 0.01  # a round that begins no decision for this long is stuck
+_JOINING_SECONDS = 0.001  # for the next request, since beside polls a turn of the loop is long
 _THREADS = 16
 _LONGEST_PAUSE_SECONDS = 0.05
 
@@ -195,11 +197,10 @@ class GroupCommitter:
 
     async def _let_others_join(self) -> None:
         """Wait while requests keep coming. One needs a few turns of the loop from its socket to the queue."""
-        seen = 0
-        while seen < self._arrived < _ENOUGH:
-            seen = self._arrived
-            for _ in range(5):
-                await asyncio.sleep(0)
+        turns, until = 0, time.monotonic() + _JOINING_SECONDS
+        while (seen := self._arrived) < _ENOUGH and turns < 3 and time.monotonic() < until:
+            await asyncio.sleep(0)
+            turns, until = (turns + 1, until) if seen == self._arrived else (0, time.monotonic() + _JOINING_SECONDS)
 
     def _round(self, new: Sequence[_Queued]) -> None:
         if new:
@@ -209,6 +210,7 @@ class GroupCommitter:
                 self._loop.call_soon_threadsafe(self._keep_going)
         for write in _taken(self._undecided):
             self._begun += 1
+            begin_work()
             if not write.error:
                 try:
                     self._decide(write)
