@@ -1,6 +1,8 @@
 """What phones send, spread over 200 trials of 260 events: alone, and beside imports and reports of other trials."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -10,9 +12,11 @@ from benchmarks.histories import SEASON_DAYS, SEASON_START, records
 from benchmarks.measuring import CONNECTIONS, Bare, run_wrk, side_by_side
 from benchmarks.peers import start_baseline
 from benchmarks.reads import TRIALS, filled
+from tests.notify.receivers import LOOPBACK, HttpReceiver, subscribe
 from tests.support.client import ADMIN_TOKEN
 from tests.support.events import enrol, shift
 from tests.support.postgres import Postgres
+from trialbook.logbook.group_commit import LAG_SECONDS
 
 BETWEEN_SHIFTS = 4 * 3600  # as in writes.lua
 IMPORTED_ROWS = REPORTED_EVENTS = 10_000
@@ -35,29 +39,42 @@ class Phones:
 
 def writes(servers, targets, rounds, seconds):
     library = Phones(start_baseline(servers, "sourced"))
-    with Postgres(durable=True) as postgres:
+    with Postgres(durable=True) as postgres, closing(HttpReceiver()) as receiver:
         ours = {
             "SQLite": started(servers),
             "PostgreSQL": started(servers, TRIALBOOK_DATABASE_URL=postgres.new_database()),
         }
-        for connections, time, limits in (
-            (CONNECTIONS, seconds, {"SQLite": (1.5, 3), "PostgreSQL": (1, 3)}),
-            (1, max(1, seconds // 2), {"SQLite": (None, 1), "PostgreSQL": (None, 1)}),
-        ):
-            contenders = {"library": library, **ours}
-            found = side_by_side(
-                {name: partial(each, "append", time, connections) for name, each in contenders.items()},
-                rounds,
-            )
-            work = "appends over 200 trials" if connections > 1 else "one client's appends"
-            for name, (must, aim) in limits.items():
-                theirs = found["library"].per_second
-                note = f"{found[name]}; against {theirs:,.0f}/s"
-                ratio = found[name].per_second / theirs
-                targets.at_least(f"{work}, {name} / `eventsourcing`", ratio, must, aim=aim, note=note)
+        watched = started(servers, TRIALBOOK_DATABASE_URL="sqlite:///watched.db", **LOOPBACK)
+        subscribe(watched.server.api, receiver, topics=["alert"])
+        crowds = {**ours, "SQLite with a subscriber to alerts": watched}
+        runs = {name: partial(crowd, each, seconds) for name, each in {"library": library, **crowds}.items()}
+        compare("appends over 200 trials", runs, rounds, targets, {"SQLite": 1.5, "PostgreSQL": 1}, aim=3)
+        watched.server.stop()
+        runs = {
+            name: partial(each, "append", max(1, seconds // 2), 1)
+            for name, each in {"library": library, **ours}.items()
+        }
+        compare("one client's appends", runs, rounds, targets, {}, aim=1)
         for name, phones in ours.items():
-            beside_long_work(name, phones, targets, 3 * seconds)
+            beside_long_work(name, phones, targets, 20 * seconds)
         ours["PostgreSQL"].server.stop()
+
+
+def crowd(phones, seconds):
+    """Long enough to hold the storing of the figures that lag. What is left of that must not slow the next run."""
+    load = phones("append", max(seconds, int(LAG_SECONDS) + 1))
+    time.sleep(LAG_SECONDS)
+    return load
+
+
+def compare(work, runs, rounds, targets, musts, aim):
+    found = side_by_side(runs, rounds)
+    theirs = found.pop("library").per_second
+    for name, load in found.items():
+        note = f"{load}; against {theirs:,.0f}/s"
+        targets.at_least(
+            f"{work}, {name} / `eventsourcing`", load.per_second / theirs, musts.get(name), aim=aim, note=note
+        )
 
 
 def started(servers, **settings):
@@ -85,7 +102,7 @@ def beside_long_work(database, phones, targets, seconds):
         send, times = Bare(server), 0
         while not done.is_set():
             work(send)
-            times += 1
+            times += not done.is_set()
         return times
 
     with ThreadPoolExecutor() as pool:
@@ -95,6 +112,7 @@ def beside_long_work(database, phones, targets, seconds):
             found = {work: load.result() for work, load in loads.items()}
         finally:
             done.set()
+    assert all(run.result() for run in runs.values()), "the load must span a whole import and a whole report"
     meanwhile = " and ".join(f"{run.result()} {name}" for name, run in runs.items())
     for work, load in found.items():
         name = f"p99 of {work}s beside nonstop imports and reports, {database}"

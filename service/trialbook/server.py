@@ -125,24 +125,19 @@ def worker(*, create: bool = True) -> ASGIApp:
     """What each of uvicorn's processes runs."""
     settings = Settings.read(os.environ)
     log_as_json(settings.log_level)
-    sys.setswitchinterval(switch_interval(sys.platform))
+    # A thread that computes hands the interpreter back to polls after 1 ms, not after 5. With less, threads
+    # spend their time on switching, and on Windows, which waits in whole milliseconds, they would spin.
+    sys.setswitchinterval(0.001)
     if supervisor := parent_process():
         threading.Thread(target=_stop_with, args=(supervisor,), daemon=True).start()
     app = create_app(open_service(settings, create=create))
-    # A garbage collection stops every thread. It need not go through the libraries, or run so often.
+    # A garbage collection stops every thread. It need not go through the libraries. These numbers keep
+    # the collections of new objects short, and the full ones rare.
     gc.freeze()
-    gc.set_threshold(20_000)
+    gc.set_threshold(10_000, 1, 100)
     return app
 
 
 def worker_of_serve() -> ASGIApp:
     """`serve` has made the database. A worker that is started anew must not put an empty one in its place."""
     return worker(create=False)
-
-
-def switch_interval(platform: str) -> float:
-    """A thread that computes a report hands the interpreter back to polls after this long, not after 5 ms.
-
-    Windows waits in whole milliseconds, so with less than one, a waiting thread would spin.
-    """
-    return 0.001 if platform == "win32" else 0.0002

@@ -18,7 +18,7 @@ def crowded(api, monkeypatch):
     api.open()
     api.record(enrol(), shift(1))
     monkeypatch.setattr(group_commit, "_CROWDED", 1)
-    monkeypatch.setattr(group_commit, "_LAG_SECONDS", NEVER)
+    monkeypatch.setattr(group_commit, "LAG_SECONDS", NEVER)
 
 
 def is_stored(api):
@@ -49,7 +49,7 @@ def test_every_reader_on_every_replica_sees_the_append_at_once(api, environ, clo
 
 @pytest.mark.both_databases
 def test_they_are_stored_by_themselves(api, monkeypatch):
-    monkeypatch.setattr(group_commit, "_LAG_SECONDS", 0.01)
+    monkeypatch.setattr(group_commit, "LAG_SECONDS", 0.01)
     api.record(shift(2))
     wait_for(lambda: is_stored(api))
     assert api.metrics()["operating_hours"] == 3

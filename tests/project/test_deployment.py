@@ -15,7 +15,6 @@ import yaml
 
 from tests.support.postgres import free_port
 from tests.support.servers import wait_for
-from trialbook.server import switch_interval
 from trialbook.trial.views.series import SeriesRow
 
 ROOT = Path(__file__).parents[2]
@@ -71,10 +70,6 @@ def test_every_instruction_to_install_trialbook_keeps_to_the_pinned_versions():
     commands = [each for page in pages for each in re.findall(r"pip install [^`\n]*", text_of(page))]
     assert commands
     assert [each for each in commands if "constraints.txt" not in each] == []
-
-
-def test_the_switch_interval_does_not_round_to_nothing_on_windows():
-    assert (int(switch_interval("win32") * 1000), switch_interval("linux")) == (1, 0.0002)
 
 
 def test_the_power_query_makes_every_figure_and_no_other_column_a_decimal_number():

@@ -33,7 +33,7 @@ _ENOUGH = 32
 _MOST_STREAMS = 200  # of one commit
 _MOST_SHARED_EVENTS = 200  # a write of more has a commit of its own
 _CROWDED = 12  # streams in one round
-_LAG_SECONDS = 4.0
+LAG_SECONDS = 4.0
 _SLOW_SECONDS = 0.01  # a round that begins no decision for this long is stuck
 _JOINING_SECONDS = 0.001  # for the next request, since beside polls a turn of the loop is long
 _THREADS = 16
@@ -160,7 +160,7 @@ class GroupCommitter:
             if write.projects == "always":  # whatever came of it: the log does not depend on a projection
                 line.is_due = False
             elif write.slot.lags and not (line.lag or line.is_due):
-                line.lag = self._loop.call_later(_LAG_SECONDS, self._end_lag, line)
+                line.lag = self._loop.call_later(LAG_SECONDS, self._end_lag, line)
             if write.outcomes is not None:
                 _tell(line, write.outcomes)
             elif write.error and (write.alone or write.in_doubt or isinstance(write.error, Outage)):
@@ -200,7 +200,9 @@ class GroupCommitter:
         turns, until = 0, time.monotonic() + _JOINING_SECONDS
         while (seen := self._arrived) < _ENOUGH and turns < 3 and time.monotonic() < until:
             await asyncio.sleep(0)
-            turns, until = (turns + 1, until) if seen == self._arrived else (0, time.monotonic() + _JOINING_SECONDS)
+            turns, until = (
+                (turns + 1, until) if seen == self._arrived else (0, time.monotonic() + _JOINING_SECONDS)
+            )
 
     def _round(self, new: Sequence[_Queued]) -> None:
         if new:
