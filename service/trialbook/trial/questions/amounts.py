@@ -19,6 +19,8 @@ _HARD_DAY = 16 * UNIT
 _ENOUGH = 3  # neighbours to judge by
 _GRAVE = ("fatal", "serious")
 
+_time, _cost = attrgetter("time"), attrgetter("cost")
+
 
 def _length(shift: Shift) -> int:
     """A metered machine's shifts have only work hours."""
@@ -163,7 +165,7 @@ def meter_gain(machine: Machine, marks: Sequence[Mark], at: int, terms: Terms) -
 
 
 def _sums(faults: Sequence[Sequence[Fault | Repair]], measure: Callable[[Fault | Repair], int]) -> list[int]:
-    return [*filter(None, (sum(map(measure, records)) for records in faults))]
+    return [total for records in faults if (total := sum(map(measure, records)))]
 
 
 def _repair_time(
@@ -202,13 +204,14 @@ def repair_amounts(
     faults, price = machine.faults.in_order, machine.enrolment.cost
     fault = faults[at]
     is_grave = fault.severity in _GRAVE
-
+    own: list[Fault | Repair] = [fault, *repairs_of.get(fault.id, ())]
+    whole, has_cost = sum(map(_time, own)), any(map(_cost, own))
+    if not (whole or has_cost):
+        return
     near = [each for each in around(faults, at) if each.severity != "minor" or fault.severity == "minor"]
     others: list[list[Fault | Repair]] = [[each, *repairs_of.get(each.id, ())] for each in near]
-    own: list[Fault | Repair] = [fault, *repairs_of.get(fault.id, ())]
-    whole = sum(each.time for each in own)
-    times = _sums(others, attrgetter("time")) if whole else []
-    costs = _sums(others, attrgetter("cost")) if any(each.cost for each in own) else []
+    times = _sums(others, _time) if whole else []
+    costs = _sums(others, _cost) if has_cost else []
     dearer = 50 if len(costs) < _ENOUGH else 20 if is_grave else 8
     for record in own:
         cost = record.cost

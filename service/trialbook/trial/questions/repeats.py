@@ -116,11 +116,15 @@ def fault_twice(
     fault = faults.in_order[at]
     alike = around(faults.by_likeness, bisect_left(faults.by_likeness, likeness(fault), key=likeness))
     near = {other.id: other for other in (*reversed(around(faults.in_order, at)), *alike)}
-    earlier = [other for other in near.values() if other.sequence < fault.sequence]
+    earlier = [
+        other for other in near.values() if other.sequence < fault.sequence and _may_be_one(fault, other)
+    ]
+    if not earlier:
+        return None
     own = repairs_of.get(fault.id, ())[:REACH]
 
     def twin_by(is_same: Callable[[Fault, Fault], bool]) -> Fault | None:
-        twins = (other for other in earlier if _may_be_one(fault, other) and is_same(fault, other))
+        twins = (other for other in earlier if is_same(fault, other))
         return next(
             (each for each in twins if not _repaired_apart(own, repairs_of.get(each.id, ())[:REACH])), None
         )
