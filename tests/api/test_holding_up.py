@@ -8,7 +8,7 @@ import orjson
 import pytest
 
 from tests.support.client import ok, refused, serving
-from tests.support.events import correct, enrol, fault, shift
+from tests.support.events import correct, enrol, fault, repair, shift, void
 from tests.support.servers import wait_for
 from trialbook.core.errors import Conflict
 from trialbook.language import Text
@@ -123,6 +123,17 @@ def test_an_append_that_another_process_overtakes_is_decided_again(api, environ,
         monkeypatch.setattr(Trial, "decide", overtaken)
         assert api.record(shift(8, id="late"))["version"] == 6
         assert api.metrics(machine="A")["operating_hours"] == other.metrics()["operating_hours"] == 15
+
+
+@pytest.mark.both_databases
+def test_an_append_is_judged_by_what_another_process_has_added(api, environ, clock):
+    with serving(environ, clock) as other:
+        other.record(fault(id="f"))
+        other.record(shift(2, id="again"), trial="t2")
+        other.record(void("s"), trial="t3")
+    assert api.record(repair("f", hours=1))["version"] == 5
+    assert ok(api.try_record(shift(2, id="again"), trial="t2"))["version"] == 4
+    refused(api.try_record(correct("s", hours=3), trial="t3"), 409, "record_voided")
 
 
 @pytest.mark.both_databases

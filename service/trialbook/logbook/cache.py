@@ -25,6 +25,7 @@ class Slot(Generic[S]):
         self.turns = Turns(self.stream)
         self.thread: int | None = None  # the one that is inside `holding`
         self.overtaken = 0  # how many appends in a row another process has come before
+        self.is_shared = False  # whether another process has appended since this one folded the stream
         self.state: S | None = None
         self.weight = 0
         self.lags = False  # whether this process has appended without storing the projection
@@ -44,6 +45,7 @@ class Slot(Generic[S]):
         if state is None or (state.head != head.hash and self._was_restored(connection, state)):
             state = replay(connection, self.kind, self.id, head)
         elif state.head != head.hash:
+            self.is_shared = True
             catch_up(connection, state, head)
         self.state = state
         return state

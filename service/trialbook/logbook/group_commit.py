@@ -64,6 +64,7 @@ class _Queued(Write):
         super().__init__(slot, ())
         self.line, self.alone = line, line.singly > 0
         self.head: log.Head | None = None
+        self.is_blind = False  # decided on the state as it is, with the head read only by the commit
         self.error: Exception | None = None
 
     def gather(self, *, is_crowded: bool) -> None:
@@ -75,9 +76,12 @@ class _Queued(Write):
             if self.alone or events >= MAX_EVENTS:
                 break
         self.batches = batches
+        slot, is_small = self.slot, events <= _ENOUGH
+        is_likely_current = slot.state is not None and not (slot.is_shared or slot.overtaken)
+        self.is_blind = is_small and is_likely_current and not is_crowded
         if self.line.is_due:
             self.projects = "always"
-        elif is_crowded and events <= _ENOUGH:
+        elif is_crowded and is_small:
             self.projects = "never"
 
 
@@ -206,7 +210,8 @@ class GroupCommitter:
 
     def _round(self, new: Sequence[_Queued]) -> None:
         if new:
-            self._read_heads(new)
+            if looking := [write for write in new if not write.is_blind]:
+                self._read_heads(looking)
             self._undecided.extend(new)
             if len(new) > 1:  # if that read was slow, nobody is watching this round any more
                 self._loop.call_soon_threadsafe(self._keep_going)
@@ -248,10 +253,15 @@ class GroupCommitter:
     def _decide(self, write: _Queued) -> None:
         logbook, slot = self._logbook, write.slot
         logbook.require_clock(draft for batch in write.batches for draft in batch.drafts)
-        if slot.state is None or (slot.state.version, slot.state.head) != write.head:
+        if not write.is_blind and (slot.state is None or (slot.state.version, slot.state.head) != write.head):
             with logbook.database.reading() as connection:
                 slot.brought_to(connection, write.head)
         logbook.writer.decide(write)
+        if write.is_blind and write.outcomes is not None:  # no commit will show that the state was current
+            write.outcomes, write.is_blind = None, False
+            self._read_heads([write])
+            if not write.error:
+                self._decide(write)
 
     def _commit(self, writes: Sequence[_Queued]) -> None:
         try:
