@@ -29,7 +29,7 @@ class Desk:
         self.trial = start(Trial, self.texts[0])
 
     def send(self, *events, by=ENGINEER, at=NOW):
-        appending = Appending(self.trial, (), at)
+        appending = Appending(self.trial, {}, at)
         outcome = appending.answer(Batch(parse_drafts(list(events), EVENT_MODELS), by))
         appending.commit()
         if isinstance(outcome, Problem):
