@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.questions.desk import DRIVER, MECHANIC
+from tests.questions.desk import DRIVER, ENGINEER, MECHANIC
 from tests.questions.test_checks import day, fault, faults, harvester, only
 from tests.support.events import amend, answer, correct, repair, void
 
@@ -53,3 +53,48 @@ def test_a_borderline_question_becomes_a_plain_one():
     desk.send(correct("f3", repair_hours=7))
     assert desk.asked() == {"repair_unlikely": [("f3",), ("x",)]}
     assert only(desk.send(correct("f3", repair_hours=1))) == ("repair_unlikely", ("x",), False)
+
+
+def shortened(first, *then, by=DRIVER):
+    """With 5 h on another fault, 200 h allow this one 10.05 h of repair."""
+    desk = harvester().send(fault("serious", id="other", on=day(3), repair_hours=5))
+    desk.send(fault("serious", id="f", on=day(9)), repair("f", id="r", on=day(9), **first), by=DRIVER)
+    return desk.send_each(*then, by=by)
+
+
+@pytest.mark.parametrize(
+    ("first", "then", "records"),
+    [
+        ({"hours": 11}, [correct("r", hours=4)], ("f", "r")),
+        ({"hours": 16}, [correct("r", hours=9), correct("r", hours=4)], ("f", "r")),
+        ({"hours": 11}, [void("r"), repair("f", id="s", hours=4, on=day(9))], ("f", "s", "r")),
+        (
+            {"started_at": f"{day(9)}T08:00", "ended_at": f"{day(9)}T19:00"},
+            [correct("r", ended_at=f"{day(9)}T12:00")],
+            ("f", "r"),
+        ),
+    ],
+)
+def test_repair_time_that_an_operator_takes_away_is_asked_about_if_it_gives_a_pass(first, then, records):
+    desk = shortened(first, *then)
+    assert (desk.outcome[0], only(desk)) == ("pass", ("repair_shortened", records, True))
+    assert desk.trial.project() == desk.replayed().project()
+    assert shortened(first, *then, by=ENGINEER).asked() == {}
+
+
+@pytest.mark.parametrize(
+    ("hours", "then"),
+    [
+        (9, [correct("r", hours=4)]),  # a pass either way
+        (45, [correct("r", hours=0.75)]),
+        (35, [void("r"), repair("f", hours=3.5, on=day(9))]),
+        (8, [repair("f", id="again", hours=8, on=day(9)), void("again")]),
+    ],
+)
+def test_an_operator_who_mends_a_slip_in_a_repair_is_not_asked_about(hours, then):
+    desk = shortened({"hours": hours}, *then)
+    assert (desk.outcome[0], desk.asked()) == ("pass", {})
+
+
+def test_an_engineers_correction_settles_a_shortened_repair():
+    assert shortened({"hours": 11}, correct("r", hours=4)).send(correct("r", hours=4.5)).asked() == {}

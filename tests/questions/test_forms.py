@@ -86,7 +86,23 @@ def repair_time_changed_back(crew):
     return id, "correction_undone", "pass", correct(id, hours=11), "fail"
 
 
-SLIPS = [repair_twice, fault_twice, minutes, consequence, unrelated, repair_time_changed_back]
+def repair_voided_for_a_shorter(crew):
+    fault = crew.fault(9, "serious")
+    crew.fault(12, "serious", repair_hours=5)
+    crew.send(void(crew.send(repair(fault, hours=11, on=crew.on(9)))))
+    shorter = crew.send(repair(fault, hours=4, on=crew.on(9)))
+    return fault, "repair_shortened", "pass", correct(shorter, hours=11), "fail"
+
+
+SLIPS = [
+    repair_voided_for_a_shorter,
+    repair_twice,
+    fault_twice,
+    minutes,
+    consequence,
+    unrelated,
+    repair_time_changed_back,
+]
 FORMS = [*product(["bare", "timed"], ["shifts", "meter"]), (None, "shifts")]
 
 

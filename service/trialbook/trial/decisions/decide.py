@@ -26,7 +26,7 @@ from trialbook.trial.model.events import (
     RecordCorrected,
     TrialAmended,
 )
-from trialbook.trial.model.records import READERS, Fault, Record, fields
+from trialbook.trial.model.records import READERS, Fault, Record, Repair, fields
 from trialbook.trial.model.rules import StandardTerms
 from trialbook.trial.state import TrialState, amended, corrected
 
@@ -59,13 +59,13 @@ def decide(trial: TrialState, draft: Draft, caller: Caller, present: int) -> Eve
     elif isinstance(draft, RecordCorrected):
         target = _target(trial, draft.target, caller, draft.sent()["changes"])
         event["changes"] = _correction(trial, target, draft, present)
+        _note_role(event, target, caller)
     elif isinstance(draft, RecordVoided):
         target = _target(trial, draft.target, caller)
         for repair in trial.repairs_of(target.id):  # they go with their fault
             _target(trial, repair.id, caller)
         check_swap(trial, target, None, {})
-        if isinstance(target, Fault):
-            event["recorded_as"] = caller.role  # an engineer's void needs no ruling
+        _note_role(event, target, caller)
     elif isinstance(draft, FaultRuled):
         check_ruling(trial, event)
     elif isinstance(draft, MachineRenamed):
@@ -76,6 +76,13 @@ def decide(trial: TrialState, draft: Draft, caller: Caller, present: int) -> Eve
     elif topic := trial.topics.get(draft.type):
         topic.check(trial, event, caller)
     return event
+
+
+def _note_role(event: Event, target: Record, caller: Caller) -> None:
+    """Where questions ask whether an operator had the last word. An engineer's void of a fault needs no ruling."""
+    voids_a_fault = isinstance(target, Fault) and event["type"] == "record_voided"
+    if voids_a_fault or (isinstance(target, Fault | Repair) and not caller.has("engineer")):
+        event["recorded_as"] = caller.role
 
 
 def _check_is_open(trial: TrialState, draft: Draft) -> None:

@@ -82,6 +82,8 @@ def _ways(trial: TrialState, finding: Finding) -> Iterator[Way]:
             yield from map(_without, finding.records)
         case "correction_undone", _:
             yield [(record, _as_last_corrected(trial, record))]
+        case "repair_shortened", Fault():
+            yield [(record, _with_time(record, record.time + finding.usual - finding.stated))]
         case "after_withdrawal", _:
             yield _without(record)
         case "date_far", Shift() | Fault():

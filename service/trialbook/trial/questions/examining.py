@@ -1,7 +1,7 @@
 """Which checks each record gets, and which records a change makes worth another look."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from operator import attrgetter
 from typing import NamedTuple, Protocol
@@ -10,9 +10,9 @@ from trialbook.core.hash_chain import Event
 from trialbook.trial.indexes.faults import likeness
 from trialbook.trial.indexes.ledger import Ledger
 from trialbook.trial.indexes.machine import Machine
-from trialbook.trial.model.records import Enrolment, Fault, Maintenance, Reading, Record, Shift
+from trialbook.trial.model.records import Enrolment, Fault, Maintenance, Reading, Record, Repair, Shift
 from trialbook.trial.model.rules import Terms
-from trialbook.trial.questions import amounts, dates, lowering, repeats
+from trialbook.trial.questions import amounts, dates, lowering, repeats, shortening
 from trialbook.trial.questions.findings import REACH, Finding, T
 
 _id, _day = attrgetter("id"), attrgetter("day")
@@ -29,6 +29,9 @@ class Examined(Protocol):
     revisions: dict[str, list[str]]
     rulings: dict[str, Event | None]
     ruled_past_cut: dict[str, bool]
+
+    @property
+    def voided_repairs(self) -> Mapping[str, Sequence[Repair]]: ...
 
     def history(self, id: str) -> list[Event]: ...
 
@@ -135,6 +138,7 @@ class Examiner:
         trial, machine, fault = self._trial, self._machine, self._faults[at]
         group = machine.faults.groups[machine.faults.first_cause(fault).id]
         repairs = trial.ledger.repairs.get(fault.id, ())
+        undone = [self._undone(fault), *map(self._undone, repairs)] if trial.revisions else []
         found = [
             repeats.fault_twice(machine.faults, at, trial.ledger.repairs, group),
             *repeats.repairs_twice(fault, repairs),
@@ -143,8 +147,7 @@ class Examiner:
             *dates.repair_dates(fault, repairs),
             dates.fault_age(machine, at, group, self.bounds.season, self._terms),
             self._withdrawn(fault),
-            self._undone(fault),
-            *map(self._undone, repairs),
+            *undone,
         ]
         if not (fault.component.strip() or fault.description.strip()):
             found.append(Finding("fault_undescribed", fault))
@@ -154,6 +157,10 @@ class Examiner:
             history = trial.history(fault.id) if fault.id in trial.revisions else ()
             ruling, was_past_cut = trial.rulings.get(fault.id), trial.ruled_past_cut.get(fault.id, False)
             found.append(lowering.lowered(fault, group, history, ruling, was_past_cut))
+            if trial.revisions and not (group.excluded or any(undone)):
+                own: list[Fault | Repair] = [fault, *repairs, *trial.voided_repairs.get(fault.id, ())]
+                histories = {each.id: trial.history(each.id) for each in own if each.id in trial.revisions}
+                found.append(shortening.repair_shortened(fault, own, histories, self._terms.zone))
         return found
 
     def affected(self, changed: Sequence[Record], old: Bounds) -> set[str]:

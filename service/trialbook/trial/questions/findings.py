@@ -44,6 +44,7 @@ Code = Literal[
     "fault_downgraded",
     "fault_voided",
     "correction_undone",
+    "repair_shortened",
 ]
 
 

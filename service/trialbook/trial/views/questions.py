@@ -129,6 +129,10 @@ _MESSAGES: dict[Code, Text] = {
         "Fault {record} of machine {machine} was voided, and no engineer has agreed. Answer why it was no fault, "
         "or report it again."
     ),
+    "repair_shortened": Text(
+        "An operator lowered the repair time of fault {record} of machine {machine} from {usual} h to {stated} h, and "
+        "the limit on availability turns on it. Correct the time, or answer why the shorter one stands."
+    ),
     "correction_undone": Text(
         "An engineer corrected record {record} of machine {machine}, and its author then changed the same value "
         "again. Correct it once more, or answer why the new value stands."
