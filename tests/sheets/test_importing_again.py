@@ -161,16 +161,15 @@ def test_a_file_sent_four_times_at_once_lands_once(trial):
 @pytest.mark.parametrize("by_import", [False, True])
 def test_phones_may_post_during_an_import_but_another_import_overtakes_it(trial, monkeypatch, by_import):
     logbook = trial.service.logbook
-    past = logbook.past
+    record = logbook.record
     by_command = Upload("t1", (HEAD + CHAIN).encode(), ImportOptions(enrol=True), COMMAND_LINE, "en")
 
     def then_overtaken(*arguments):
         monkeypatch.undo()
-        state = past(*arguments)
         import_file(logbook, by_command) if by_import else trial.record(shift(8))
-        return state
+        return record(*arguments)
 
-    monkeypatch.setattr(logbook, "past", then_overtaken)
+    monkeypatch.setattr(logbook, "record", then_overtaken)
     response = send(trial, HEAD + CHAIN.replace(",\n", ",2\n"))
     if by_import:
         refused(response, 409, "import_overtaken")

@@ -182,6 +182,6 @@ def test_no_damage_to_a_sheet_gives_a_server_error(trial):
 
 
 def test_the_limit_on_records_counts_all_that_a_row_gives(trial, monkeypatch):
-    monkeypatch.setattr("trialbook.sheets.events.enrolling.MAX_RECORDS", 3)
+    monkeypatch.setattr("trialbook.sheets.matching.planning.MAX_RECORDS", 3)
     sheet = "Machine,Date,Severity,Start,End\n" + "A,2025-06-01,general,08:00,09:00\n" * 2
     refused(send(trial, sheet), 413, "too_many_records")

@@ -7,7 +7,6 @@ from pydantic import BaseModel, Field
 
 from trialbook.core.hash_chain import Event, parsed
 from trialbook.logbook.book import Logbook
-from trialbook.trial.state import TrialState
 from trialbook.trial.stream import Trial
 
 IMPORTED = "row-"
@@ -40,11 +39,7 @@ def import_of(event: Event) -> str | None:
     return "".join(filter(str.isalnum, event["recorded_at"])) if event["id"].startswith(IMPORTED) else None
 
 
-def undone_imports(trial: TrialState) -> set[str]:
-    return {event["undoes"] for event in _holding("undoes", (trial.revisions[id][-1] for id in trial.voided))}
-
-
-def _holding(key: str, texts: Iterable[str]) -> Iterable[Event]:
+def holding(key: str, texts: Iterable[str]) -> Iterable[Event]:
     return (event for text in texts if f'"{key}":' in text and key in (event := parsed(text)))
 
 
@@ -70,10 +65,12 @@ def past_imports(logbook: Logbook, id: str) -> list[PastImport]:
                 past.added += 1
                 past.added_by_type[event["type"]] += 1
                 past.standing += records is live
-    for event in _holding("import_id", changes):
+    for event in holding("import_id", changes):
         entry(event["import_id"], event).corrected += 1
-    for undone, event in {
-        each["undoes"]: each for each in sorted(_holding("undoes", changes), key=lambda it: it["sequence"])
-    }.items():
+    latest: dict[str, Event] = {}
+    for event in holding("undoes", changes):
+        if event["sequence"] >= latest.get(event["undoes"], event)["sequence"]:
+            latest[event["undoes"]] = event
+    for undone, event in latest.items():
         found[undone].undone = Undoing.model_validate(event)
     return sorted(found.values(), key=lambda each: each.sequence)

@@ -1,6 +1,5 @@
 """Importing a file into a trial, whole or not at all."""
 
-import gc
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
@@ -27,26 +26,27 @@ from trialbook.sheets.describing import describe, describe_tables
 from trialbook.sheets.drafts import Drafts, locate
 from trialbook.sheets.events.assumptions import warn_of_assumptions
 from trialbook.sheets.events.column_checks import check_columns
-from trialbook.sheets.events.enrolling import name_machines_by_sheet, propose_all
+from trialbook.sheets.events.enrolling import name_machines_by_sheet, settle_machines
 from trialbook.sheets.events.proposals import Proposal, Proposer
+from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values, date_orders, read_defaults, read_entries
 from trialbook.sheets.findings import Findings, offer
 from trialbook.sheets.history import import_of
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS
+from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.remembering import remember
 from trialbook.sheets.result import ImportResult, TableRead
 from trialbook.sheets.tables.contents import Contents, find_tables, read_grids
 from trialbook.sheets.tables.table import Table
-from trialbook.trial.model.rules import CUSTOM
+from trialbook.trial.model.rules import CUSTOM, Terms
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics
 
 _ATTEMPTS = 10
 _MOST_POSTED_MEANWHILE = 1000
-_LONG_LOG = 20_000
 _ROWS_KEPT = 2 * HEADING_SEARCH_ROWS
 _GENERAL = Text("The file gives no severity, so every fault was taken as general.")
 _OVERTAKEN = Text(
@@ -93,8 +93,6 @@ def import_tables(
     plan, tables, version = _plan(logbook, upload, contents, findings, reach)
     reach(0.45)
     drafts = Drafts(plan, findings)
-    if version > _LONG_LOG:
-        gc.collect()  # The copy of the trial is held in cycles, and the append may fold another.
     reach(0.55)
     thousands = count(1)
 
@@ -148,32 +146,34 @@ def _plan(
     logbook: Logbook, upload: Upload, contents: Contents, findings: Findings, reach: Callable[[float], object]
 ) -> tuple[Plan, list[TableRead], int]:
     options, defaults = upload.options, read_defaults(upload.options)
-    # A copy of our own, so that phones can go on posting while a long sheet is compared with it.
-    trial, tables = logbook.past(Trial, upload.trial), contents.tables
-    roster = Roster(trial)
+    with logbook.reading(Trial, upload.trial) as trial:
+        roster = Roster(trial)
+        past = Past(trial, roster.present_name, with_voided=options.voided == "report")
+    tables, terms = contents.tables, past.terms
     if "machine" not in defaults:
         name_machines_by_sheet(tables, roster)
     lists_faults = "severity" in defaults or any("severity" in table.fields for table in tables)
-    proposers = []
+    purposes = []
     for table, orders in zip(tables, date_orders(tables, options), strict=True):
         entries = list(read_entries(table, orders, options, findings))
         check_columns(table, entries, findings, lists_faults=lists_faults)
-        given = defaults | _assumed_severity(table, defaults, trial, findings)
-        proposers.append(Proposer(table, entries, given, findings, list(trial.machines)))
+        given = defaults | _assumed_severity(table, defaults, terms, findings)
+        purposes.append(Purpose(table, entries, given, roster, findings))
     reach(0.25)
-    warn_of_assumptions(tables, trial.terms, options, findings)
+    warn_of_assumptions(tables, terms, options, findings)
     described = describe_tables(tables)
     for table in tables:  # The cells are read, and what follows needs their memory.
         del table.rows[_ROWS_KEPT:], table.grid.rows[(table.heading_row or 0) + _ROWS_KEPT :]
-    proposals, unknown = propose_all([each for each in proposers if each.is_usable], roster)
-    del proposers, entries
-    reach(0.35)
-    return Planner(trial, options, findings).plan(proposals, unknown), described, trial.version
+    usable = [purpose for purpose in purposes if purpose.is_usable]
+    unknown = settle_machines(usable, roster)
+    reach(0.3)
+    proposals = (each for it in usable for each in Proposer(it, roster, terms.zone, findings).propose())
+    return Planner(past, roster, options, findings).plan(proposals, unknown), described, past.version
 
 
-def _assumed_severity(table: Table, defaults: Values, trial: Trial, findings: Findings) -> Values:
+def _assumed_severity(table: Table, defaults: Values, terms: Terms, findings: Findings) -> Values:
     """Reliability data sets class no faults. Where a standard judges by severity, it is asked for."""
-    if not table.has_ends or "severity" in (*table.fields, *defaults) or trial.terms.standard.id != CUSTOM:
+    if not table.has_ends or "severity" in (*table.fields, *defaults) or terms.standard.id != CUSTOM:
         return {}
     remedies = offer("default=severity", words_like("severity", ""))
     findings.warn(table.place(table.heading_row), "severity_assumed", _GENERAL, remedies)

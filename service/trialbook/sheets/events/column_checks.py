@@ -60,7 +60,7 @@ def check_columns(table: Table, entries: Sequence[Entry], findings: Findings, *,
 
 def _are_running_totals(entries: Sequence[Entry]) -> bool:
     by_machine: dict[str | None, list[tuple[int, float]]] = defaultdict(list)
-    for _, values in entries:
+    for values in (entry.values for entry in entries):
         if "hours" in values and "date" in values:
             day = date.fromisoformat(values["date"][:10]).toordinal()
             by_machine[values.get("machine")].append((day, values["hours"]))

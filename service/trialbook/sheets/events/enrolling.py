@@ -1,14 +1,12 @@
 """Settling the machines of a whole file, on which the events of each of its tables depend."""
 
 from collections.abc import Sequence
-from itertools import islice
 
 from trialbook.sheets.cells.text import text_of
-from trialbook.sheets.events.proposals import Proposal, Proposer
+from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster, loosely
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import MACHINE_FIELDS
-from trialbook.sheets.limits import MAX_RECORDS, exceeded
 from trialbook.sheets.tables.table import Table
 
 
@@ -24,29 +22,27 @@ def name_machines_by_sheet(tables: Sequence[Table], roster: Roster) -> None:
             table.named_machine = name
 
 
-def propose_all(proposers: Sequence[Proposer], roster: Roster) -> tuple[list[Proposal], dict[str, Values]]:
-    """Every table's events, and for each unknown machine what its rows say of it."""
-    for proposer in proposers:
-        for _, values in proposer.rows(roster):
-            if proposer.type_of(values) == "machine_enrolled" and "machine" in values:
-                roster.metered.setdefault(values["machine"], "meter_start" in values)
-                roster.starts.setdefault(values["machine"], values.get("meter_start", 0))
-    unknown = _unknown_machines(proposers, roster)
+def settle_machines(purposes: Sequence[Purpose], roster: Roster) -> dict[str, Values]:
+    """Tell the roster of the file's machines, and give for each unknown one what its rows say of it."""
+    for purpose in purposes:
+        if purpose.table.lists_machines or "type" in (*purpose.table.fields, *purpose.defaults):
+            for _, _, values in purpose.rows():
+                if values.get("type") == "machine_enrolled" and "machine" in values:
+                    roster.metered.setdefault(values["machine"], "meter_start" in values)
+                    roster.starts.setdefault(values["machine"], values.get("meter_start", 0))
+    unknown = _unknown_machines(purposes, roster)
     roster.metered.update({name: "meter_start" in values for name, values in unknown.items()})
-    every = (proposal for proposer in proposers for proposal in proposer.propose(roster))
-    proposals = list(islice(every, MAX_RECORDS + 1))
-    if len(proposals) > MAX_RECORDS:
-        raise exceeded("too_many_records")
-    return proposals, unknown
+    return unknown
 
 
-def _unknown_machines(proposers: Sequence[Proposer], roster: Roster) -> dict[str, Values]:
+def _unknown_machines(purposes: Sequence[Purpose], roster: Roster) -> dict[str, Values]:
     """One with readings and no engine hours is metered, from its stated start or else its lowest reading."""
     unknown: dict[str, Values] = {}
     starts: dict[str, float] = {}
     with_hours = set()
-    for proposer in proposers:
-        for _, values in proposer.rows(roster):
+    for purpose in purposes:
+        has_ends = purpose.table.has_ends
+        for _, _, values in purpose.rows():
             name = values.get("machine")
             if name is None or name in roster.metered:
                 continue
@@ -54,7 +50,7 @@ def _unknown_machines(proposers: Sequence[Proposer], roster: Roster) -> dict[str
             unknown[name] = described | unknown.get(name, {})
             if "hours" in values:
                 with_hours.add(name)
-            elif proposer.table.has_ends and "reading" not in values:
+            elif has_ends and "reading" not in values:
                 starts.setdefault(name, 0.0)
             elif "reading" in values:
                 start: float = values["meter_start" if "meter_start" in values else "reading"]

@@ -18,6 +18,8 @@ def loosely(name: str) -> str:
 
 class Roster:
     def __init__(self, trial: TrialState) -> None:
+        """Keeps nothing of `trial` that an append could change."""
+        self.enrolled = list(trial.machines)
         starts = {name: machine.enrolment.meter_start for name, machine in trial.machines.items()}
         self.starts = {name: start / UNIT for name, start in starts.items() if start is not None}
         self.with_shifts = {
@@ -33,11 +35,14 @@ class Roster:
         self._alike: dict[str, list[str]] = {}
         for name in metered:
             self._alike.setdefault(loosely(name), []).append(name)
-        self.present_name = trial.machine_name
-        for former in trial.former_names:
-            if (name := trial.machine_name(former)) in metered:
+        self._renamed = {former: trial.machine_name(former) for former in trial.former_names}
+        for former, name in self._renamed.items():
+            if name in metered:
                 self.spellings.setdefault(former, name)
                 self._alike.setdefault(loosely(former), [name])
+
+    def present_name(self, name: str) -> str:
+        return self._renamed.get(name, name)
 
     def name(self, written: str) -> str:
         """The one known machine that `written` is a spelling or a former name of; else its first spelling in the file."""

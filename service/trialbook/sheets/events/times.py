@@ -7,6 +7,7 @@ from trialbook.language import Text
 from trialbook.sheets.cells.moments import Moment, PastMidnight
 
 _NONE = Moment(None, None)
+_NO_TIME = (None, time())
 _NO_DAY = Text("This time of day has no date. Add the date, or a column of dates.")
 _NO_CLOCK = Text("A repair's start and end need a time of day. Add it, or give the repair hours.")
 
@@ -16,7 +17,9 @@ def join_times(values: dict[str, Any], *, in_workbook: bool) -> tuple[str, Text]
     dated, timed = values.pop("date", _NONE), values.pop("time", _NONE)
     day = dated.day or timed.day
     # Programs that export dates write them as midnight.
-    clock = next((each for each in (timed.clock, dated.clock) if each not in (None, time())), None)
+    clock = (
+        timed.clock if timed.clock not in _NO_TIME else dated.clock if dated.clock not in _NO_TIME else None
+    )
     if day and clock and isinstance(timed, PastMidnight):
         day += timedelta(days=1)
     row_day = dated.day or timed.day

@@ -1,7 +1,8 @@
 """A table's cells as values in the units and words of events."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from trialbook.core.errors import Refusal
@@ -23,6 +24,7 @@ from trialbook.sheets.writing import unguarded
 
 Values = dict[str, Any]
 _ERROR_CELL = re.compile(r"#[A-Z0-9/_]+[!?]|#N/A|###+")
+_REMEMBERED_CELLS = 4096
 _REPAIR_TIMES = ("repair_hours", "ended_at")
 _STILL_OPEN = frozenset({"待修", "未修", "未修复", "未排除", "维修中", "open", "pending", "not repaired"})
 _CHINESE = re.compile("[\u4e00-\u9fff]")
@@ -40,10 +42,15 @@ _READ_IN = {
 
 
 class Entry(NamedTuple):
-    """One row's values by field; a blank cell has none."""
+    """One row's values by field; a blank cell has none. As tuples, they take half the memory."""
 
     row: int
-    values: Values
+    names: tuple[str, ...]
+    cells: tuple[Any, ...]
+
+    @property
+    def values(self) -> Values:
+        return dict(zip(self.names, self.cells, strict=True))
 
 
 def read_defaults(options: ImportOptions) -> Values:
@@ -67,50 +74,60 @@ def read_entries(
     table: Table, orders: frozenset[DateOrder], options: ImportOptions, findings: Findings
 ) -> Iterator[Entry]:
     """The rows that hold something and can be read; the others go to `findings`."""
-    marks = _decimal_marks(table, options)
-    # A sheet says the same few things over and over, so each is read once.
-    known: dict[str, dict[Cell, tuple[str, Any]]] = {name: {} for name in table.fields}
+    marks, shapes = _decimal_marks(table, options), dict[tuple[str, ...], tuple[str, ...]]()
+    readers = [
+        (name, column, _reader(name, column, marks.get(name), orders, options.year))
+        for name, column in table.fields.items()
+        if name != "event"
+    ]
     content = [column.index for name, column in table.fields.items() if name not in (*KEYS, "time", "note")]
     for row in table.rows:
-        kind = table.kinds.get(row.number)
-        is_bare = content and all(is_blank(row.cells[index]) for index in content)
+        kind, cells = table.kinds.get(row.number), row.cells
+        is_bare = content and all(map(is_blank, map(cells.__getitem__, content)))
         if is_bare and not _is_listed(table, row) and not (kind and table.cell(row, "machine") != ""):
             findings.skipped.append((table.place(row.number), "no_record"))
             continue
         values: Values = {"event": kind} if kind else {}
         errors_before, wanted = findings.error_count, _READ_IN.get(kind or "", FIELDS)
         literal = table.cell(row, "id") != ""
-        for name, column in table.fields.items():
-            cell = row.cells[column.index]
-            if name == "event" or name not in wanted:
+        for name, column, read in readers:
+            cell = cells[column.index]
+            if cell == "" or name not in wanted:
                 continue
-            if literal and cell != "" and FIELDS[name].kind in ("text", "id"):
+            if literal and FIELDS[name].kind in ("text", "id"):
                 values[name] = unguarded(text_of(cell)) if table.grid.separator else text_of(cell)
-            elif not is_blank(cell) and not (name in _REPAIR_TIMES and folded(cell) in _STILL_OPEN):
-                try:
-                    if cell not in known[name]:
-                        known[name][cell] = _read(
-                            name, cell, column.unit, marks.get(name), orders, options.year
-                        )
-                    key, value = known[name][cell]
-                    values[key] = value
-                    if column.first_value is None:
-                        column.first_value = str(value) if isinstance(value, Moment) else value
-                except Unreadable as error:
-                    _refuse_cell(table, row, column, error, findings)
-        if findings.error_count == errors_before:
-            if flaw := join_times(values, in_workbook=table.grid.separator is None):
-                findings.refuse(
-                    table.place(row.number, flaw[0]),
-                    "invalid_cell",
-                    flaw[1],
-                    flaw[0],
-                    _without_times(table),
-                    about=flaw[1],
-                    of_row=True,
-                )
-            else:
-                yield Entry(row.number, values)
+                continue
+            try:
+                if found := read(cell):
+                    values[found[0]] = found[1]
+            except Unreadable as error:
+                _refuse_cell(table, row, column, error, findings)
+        if findings.error_count > errors_before:
+            continue
+        if flaw := join_times(values, in_workbook=table.grid.separator is None):
+            field, message = flaw
+            place, remedies = table.place(row.number, field), _without_times(table)
+            findings.refuse(place, "invalid_cell", message, field, remedies, about=message, of_row=True)
+        else:
+            names = tuple(values)
+            yield Entry(row.number, shapes.setdefault(names, names), tuple(values.values()))
+
+
+def _reader(
+    field: str, column: Column, mark: DecimalMark | None, orders: frozenset[DateOrder], year: int | None
+) -> Callable[[Cell], tuple[str, Any] | None]:
+    """A sheet says the same few things over and over, so each is read once."""
+
+    @lru_cache(maxsize=_REMEMBERED_CELLS)
+    def read(cell: Cell) -> tuple[str, Any] | None:
+        if is_blank(cell) or (field in _REPAIR_TIMES and folded(cell) in _STILL_OPEN):
+            return None
+        key, value = _read(field, cell, column.unit, mark, orders, year)
+        if column.first_value is None:
+            column.first_value = str(value) if isinstance(value, Moment) else value
+        return key, value
+
+    return read
 
 
 def _refuse_cell(table: Table, row: Row, column: Column, error: Unreadable, findings: Findings) -> None:

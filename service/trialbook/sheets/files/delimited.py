@@ -51,9 +51,10 @@ def _split(text: str, separator: str, *, last_try: bool = False) -> list[list[Ce
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
     )
-    rows: list[list[str]] = []
+    rows: list[list[Cell]] = []
+    tidied = lru_cache(maxsize=4096)(tidy)  # Equal cells then share their memory.
     try:
-        rows.extend(islice(reader, MAX_ROWS + 1))
+        rows.extend([*map(tidied, row)] for row in islice(reader, MAX_ROWS + 1))
     except csv.Error:
         if last_try:
             raise refusal(Place(row=len(rows) + 1), "unreadable_file", _BAD_QUOTES) from None
@@ -62,8 +63,7 @@ def _split(text: str, separator: str, *, last_try: bool = False) -> list[list[Ce
         raise exceeded("too_many_rows")
     if len(rows) * max(map(len, rows), default=0) > MAX_CELLS:
         raise exceeded("too_many_cells")
-    tidied = lru_cache(maxsize=4096)(tidy)  # Equal cells then share their memory.
-    return [[*map(tidied, row)] for row in rows]
+    return rows
 
 
 def _fit(text: str, separator: str, count_headings: CountHeadings) -> tuple[int, int]:

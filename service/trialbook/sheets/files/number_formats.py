@@ -1,52 +1,58 @@
-"""What a workbook's number formats show, and patching an xls file so that calamine does not drop it."""
+"""What a workbook's number formats show, where that is not what calamine would give.
+
+It gives 90 for a cell that people see as 90分钟, and 21 days for a 21 in a cell that is formatted as a date.
+"""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
 
-from trialbook.sheets.cells.text import folded
+from trialbook.sheets.cells.text import Cell, folded
 from trialbook.sheets.cells.units import ALL_UNITS
 
-_XLS_ERROR = re.compile(rb"(\x05\x02\x08\x00.{6}[\x00\x07\x0f\x17\x1d\x24\x2a])\x01", re.DOTALL)
-_XLS_FORMULA_ERROR = re.compile(rb"(\x06\x00.{8})\x02(\x00.\x00{3}\xff\xff)", re.DOTALL)
-_XLS_FORMAT = re.compile(rb"\x1e\x04(.)\x00..(.)\x00([\x00\x01])", re.DOTALL)
+ERROR = "#VALUE!"
+
+_DATE, _DATE_AND_TIME = "a date", "a date and time"
+_BUILT_IN = dict.fromkeys((*range(14, 18), *range(27, 32), 36, 57, 58), _DATE) | {22: _DATE_AND_TIME}
+_FIRST_DAY_OF_1970 = 25_569 - 1462  # in the calendar that starts in 1904
+_DAY_ZERO = datetime(1899, 12, 31, tzinfo=UTC)
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[[^]]{2,}\]')
 # A plain number and then literal text. A format that scales, as 0!.0, does for 万, is not one.
 _WITH_TEXT = re.compile(r'(?:General|[#,0]*0(?:\.[0#]+)?)((?: |\\.|"[^"]*"|[\u4e00-\u9fff])+)(?:_.)?(?:;.*)?')
 
 
-def with_unit(number: str, unit: str) -> str:
-    # As text, 1.200 could be twelve hundred.
-    return f"{number}0 {unit}" if number[-4:-3] == "." else f"{number} {unit}"
+def shown_by_style(format_ids: Iterable[int], codes: dict[int, str]) -> dict[int, str]:
+    """For each style that shows a date or a unit, which. `codes` are the workbook's own formats."""
+    formats = _BUILT_IN | {id: _date_shown(code) or _unit_shown(code) for id, code in codes.items()}
+    return {style: shown for style, id in enumerate(format_ids) if (shown := formats.get(id))}
 
 
-def unit_shown(number_format: str) -> str | None:
-    shown = _WITH_TEXT.fullmatch(number_format)
+def as_meant(number: float, shown: str, *, is_formula: bool) -> Cell | None:
+    """The cell, or None if calamine reads it rightly."""
+    if shown not in (_DATE, _DATE_AND_TIME):
+        text = f"{number:.15g}"
+        return f"{text}{'0' * (text[-4:-3] == '.')} {shown}"  # As text, 1.200 could be twelve hundred.
+    if number >= _FIRST_DAY_OF_1970:
+        return None
+    if shown == _DATE:
+        return number
+    # An end less a start keeps their format, and is in days. A typed 2 may as well be hours, so it is left as
+    # the date that people see, which no column takes.
+    is_typed = not is_formula and number >= 1 and round(number, 2) == number
+    return f"{_DAY_ZERO + timedelta(number):%Y-%m-%dT%H:%M}" if is_typed else None
+
+
+def _unit_shown(code: str) -> str | None:
+    shown = _WITH_TEXT.fullmatch(code)
     unit = folded(re.sub(r'["\\]', "", shown[1])) if shown else None
     return unit if unit in ALL_UNITS else None
 
 
-def is_date_format(number_format: str) -> bool:
-    """Whether it shows a date with no time of day."""
-    letters = set(_LITERAL.sub("", number_format.partition(";")[0]).lower())
-    return bool(letters & set("dy")) and not letters & set("hs0#")
-
-
-def xls_errors_as_booleans(content: bytes) -> bytes:
-    return _XLS_FORMULA_ERROR.sub(b"\\1\x01\\2", _XLS_ERROR.sub(b"\\1\x00", content))
-
-
-def xls_units_as_times(content: bytes) -> Iterator[tuple[str, bytes]]:
-    """For each unit that number formats show, a copy in which those formats are a duration's instead."""
-    patches: dict[str, list[tuple[int, bytes]]] = defaultdict(list)
-    for found in _XLS_FORMAT.finditer(content):
-        size, length, wide = (ord(each) for each in found.groups())
-        encoding = "utf-16-le" if wide else "latin-1"
-        code = content[found.end() : found.end() + length * (1 + wide)]
-        if size == 5 + len(code) and length > 2 and (unit := unit_shown(code.decode(encoding, "replace"))):
-            patches[unit].append((found.end(), "[h]".ljust(length).encode(encoding)))
-    for unit, places in patches.items():
-        copy = bytearray(content)
-        for start, code in places:
-            copy[start : start + len(code)] = code
-        yield unit, bytes(copy)
+def _date_shown(code: str) -> str | None:
+    letters = _LITERAL.sub("", code.partition(";")[0]).lower()
+    if not re.search("[dy]|mmm", letters) or re.search("[0#]", letters):
+        return None
+    if not re.search("[hs]", letters):
+        return _DATE
+    # Days and hours with no month or year show a duration.
+    return _DATE_AND_TIME if re.search("y|m[^hs]*d|d[^hs]*m[^s]*h", letters) else None

@@ -4,9 +4,11 @@ They are read in a process of their own: calamine lays a sheet out in full, and 
 when a stray cell in a far corner, or a damaged file, asks for more memory than there is.
 """
 
+import io
 import logging
 import signal
 import sys
+from functools import lru_cache
 
 import orjson
 
@@ -44,10 +46,17 @@ def read_workbook(content: bytes) -> list[Grid]:
         logging.getLogger(__name__).info("The workbook reader stopped: %r", done.stderr[-300:])
         starved = b"memory allocation" in done.stderr or done.returncode == -signal.SIGABRT
         raise _refusal(when_starved if starved else "unreadable_file")
-    answer = orjson.loads(done.stdout)
-    if isinstance(answer, str):
-        raise _refusal(answer)
-    return [Grid(**sheet | {"merged": sorted(map(tuple, sheet["merged"]))}) for sheet in answer]
+    grids: list[Grid] = []
+    shared = lru_cache(maxsize=4096)(lambda cell: cell)  # Equal cells then share their memory.
+    for line in io.BytesIO(done.stdout):
+        part = orjson.loads(line)
+        if isinstance(part, str):
+            raise _refusal(part)
+        if isinstance(part, dict):
+            grids.append(Grid(**part | {"merged": sorted(map(tuple, part["merged"]))}))
+        else:
+            grids[-1].rows += [[*map(shared, row)] for row in part]
+    return grids
 
 
 def _refusal(code: str) -> Problem:

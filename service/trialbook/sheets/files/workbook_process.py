@@ -1,4 +1,4 @@
-"""The process that reads a workbook: bytes in, and as JSON out its grids or the code of a refusal."""
+"""The process that reads a workbook: bytes in, and as lines of JSON out its grids or the code of a refusal."""
 
 import contextlib
 import io
@@ -6,6 +6,7 @@ import math
 import sys
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, datetime, time, timedelta
 
 import orjson
@@ -20,11 +21,13 @@ from python_calamine import (
 
 from trialbook.core.errors import Problem
 from trialbook.sheets import limits
-from trialbook.sheets.cells.text import Cell, text_of, tidy
-from trialbook.sheets.files import number_formats, xlsx_cells
+from trialbook.sheets.cells.text import Cell, tidy
+from trialbook.sheets.files import xlsx_cells
 from trialbook.sheets.files.grid import Grid
+from trialbook.sheets.files.number_formats import ERROR
+from trialbook.sheets.files.xls_cells import mended_cells
 
-_ERROR = "#VALUE!"
+_ROWS_IN_A_LINE = 1000
 
 
 def main() -> None:
@@ -46,7 +49,15 @@ def main() -> None:
         answer = "too_many_cells" if "Cell limit" in str(error) else "unreadable_file"
     except MemoryError:
         answer = "unpacked_too_large"
-    sys.stdout.buffer.write(orjson.dumps(answer))
+    for part in [answer] if isinstance(answer, str) else _in_parts(answer):
+        sys.stdout.buffer.write(orjson.dumps(part) + b"\n")
+
+
+def _in_parts(grids: list[Grid]) -> Iterator[Grid | list[list[Cell]]]:
+    """Each grid, and then its rows a few at a time: to parse them all at once would hold up a server."""
+    for grid in grids:
+        yield replace(grid, rows=[])
+        yield from (grid.rows[at : at + _ROWS_IN_A_LINE] for at in range(0, len(grid.rows), _ROWS_IN_A_LINE))
 
 
 def _read_xlsx(content: bytes) -> list[Grid]:
@@ -55,12 +66,12 @@ def _read_xlsx(content: bytes) -> list[Grid]:
         if sum(part.file_size for part in source.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise limits.exceeded("unpacked_too_large")
         styles = [part for part in source.infolist() if part.filename.lower() == "xl/styles.xml"]
-        shown = xlsx_cells.shown_by_style(_unpacked(source, styles[0])) if styles else {}
+        shown = xlsx_cells.read_styles(_unpacked(source, styles[0])) if styles else {}
         for part in source.infolist():
             if part.filename.lower().endswith((".xml", ".rels")):
                 copy.writestr(part.filename, xlsx_cells.as_shown(_unpacked(source, part), shown))
     rewritten.seek(0)
-    return list(_grids(rewritten))
+    return [grid for _, grid in _grids(rewritten)]
 
 
 def _unpacked(source: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
@@ -70,25 +81,15 @@ def _unpacked(source: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
 
 
 def _read_xls(content: bytes) -> list[Grid]:
-    grids = list(_grids(io.BytesIO(content)))
-    as_saved = [[row[:] for row in grid.rows] for grid in grids]
-
-    def changed_in(copy: bytes) -> Iterator[tuple[list[Cell], int]]:
-        for grid, saved, other in zip(grids, as_saved, _grids(io.BytesIO(copy)), strict=True):
-            for row, before, after in zip(grid.rows, saved, other.rows, strict=True):
-                yield from ((row, index) for index, cell in enumerate(before) if cell != after[index])
-
-    if (copy := number_formats.xls_errors_as_booleans(content)) != content:
-        for row, index in changed_in(copy):
-            if row[index] == "":
-                row[index] = _ERROR
-    for unit, copy in number_formats.xls_units_as_times(content):
-        for row, index in changed_in(copy):
-            row[index] = number_formats.with_unit(text_of(row[index]), unit)
-    return grids
+    grids = dict(_grids(io.BytesIO(content)))
+    for sheet, row, column, cell in mended_cells(content):
+        if sheet in grids:
+            grids[sheet].rows[row][column] = cell
+    return list(grids.values())
 
 
-def _grids(file: io.BytesIO) -> Iterator[Grid]:
+def _grids(file: io.BytesIO) -> Iterator[tuple[int, Grid]]:
+    """Each with its index among all the sheets."""
     book = load_workbook(file)
     if len(book.sheet_names) > limits.MAX_SHEETS:
         raise limits.exceeded("too_many_sheets")
@@ -109,7 +110,7 @@ def _grids(file: io.BytesIO) -> Iterator[Grid]:
         characters += sum(len(cell) for row in grid.rows for cell in row if isinstance(cell, str))
         if characters > limits.MAX_FILE_BYTES * 2:
             raise limits.exceeded("unpacked_too_large")
-        yield grid
+        yield index, grid
 
 
 def _grid(sheet: CalamineSheet, *, hidden: bool) -> Grid:
@@ -126,7 +127,7 @@ def _cell(value: float | str | time | date | timedelta) -> Cell:
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int | float):
-        return float(value) if math.isfinite(value) else _ERROR
+        return float(value) if math.isfinite(value) else ERROR
     if isinstance(value, date) and value.year in (1900, 1904):
         # A duration of a day or more, formatted as a time of day, comes as one of a calendar's first dates.
         day_zero = datetime.fromisoformat("1899-12-31" if value.year == 1900 else "1904-01-01")

@@ -1,19 +1,17 @@
 """Rewriting the cells of an xlsx sheet so that calamine shows what it would drop or misread.
 
-It gives an error such as #REF! as an empty cell, which would pass for a value left blank. It gives 90 for a
-cell that people see as 90分钟, and a day in January 1900 for a cost of 21 in a cell formatted as a date.
+It gives an error such as #REF! as an empty cell, which would pass for a value left blank. And a number may
+need its format.
 """
 
 from collections.abc import Callable
+from functools import lru_cache
 from xml.parsers import expat
 
-from trialbook.sheets.files.number_formats import is_date_format, unit_shown, with_unit
+from trialbook.sheets.files.number_formats import ERROR, as_meant, shown_by_style
 
 Attributes = dict[str, str]
-AS_DATE = "date"
 
-_DATE_FORMAT_IDS = {str(id) for id in (14, 15, 16, 17, 27, 28, 29, 30, 31, 36, 57, 58)}
-_FIRST_DAY_OF_1970 = 25_569 - 1462  # in the calendar that starts in 1904
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r"))
 
 
@@ -30,29 +28,30 @@ def _parser(start: Callable[[str, Attributes], None], end: Callable[[str], None]
     return parser
 
 
+@lru_cache(maxsize=256)
 def _local(name: str) -> str:
     return name.rpartition(":")[2]
 
 
-def shown_by_style(styles: bytes) -> dict[str, str]:
-    """For each style that shows a unit after a number, that unit; `AS_DATE` for those of a bare date."""
+def read_styles(xml: bytes) -> dict[str, str]:
+    """What each style shows, by its number as cells write it."""
     path: list[str] = []
-    formats: dict[str, str | None] = dict.fromkeys(_DATE_FORMAT_IDS, AS_DATE)
-    ids: list[str] = []
+    codes: dict[int, str] = {}
+    ids: list[int] = []
 
     def start(name: str, attributes: Attributes) -> None:
         path.append(_local(name))
+        id = int(text) if (text := attributes.get("numFmtId", "").strip()).isdecimal() else 0
         if path[-2:] == ["numFmts", "numFmt"]:
-            code = attributes.get("formatCode", "")
-            formats[attributes.get("numFmtId", "")] = AS_DATE if is_date_format(code) else unit_shown(code)
+            codes[id] = attributes.get("formatCode", "")
         elif path[-2:] == ["cellXfs", "xf"]:
-            ids.append(attributes.get("numFmtId", "0"))
+            ids.append(id)
 
     def end(_: str) -> None:
         path.pop()
 
-    _parser(start, end).Parse(styles, True)
-    return {str(style): shown for style, id in enumerate(ids) if (shown := formats.get(id))}
+    _parser(start, end).Parse(xml, True)
+    return {str(style): shown for style, shown in shown_by_style(ids, codes).items()}
 
 
 def as_shown(xml: bytes, shown: dict[str, str]) -> bytes:
@@ -112,13 +111,11 @@ class _Rewriter:
         """The type and text that the cell should have, if not its own."""
         kind, value = self._cell.get("t", "n"), "".join(self._value).strip()
         if kind == "e":
-            return "str", value if value.startswith("#") and not set(value) & set("<&") else "#VALUE!"
+            return "str", value if value.startswith("#") and not set(value) & set("<&") else ERROR
         if not value and "f" in self._children and kind not in ("str", "inlineStr"):
             return "str", "#UNCALCULATED!"
         shown = self._shown.get(self._cell.get("s", "0"))
         if kind != "n" or not shown or not value:
             return None
-        number = float(value)
-        if shown == AS_DATE:
-            return ("n", value) if number < _FIRST_DAY_OF_1970 else None
-        return "str", with_unit(f"{number:.15g}", shown)
+        cell = as_meant(float(value), shown, is_formula="f" in self._children)
+        return None if cell is None else ("str", cell) if isinstance(cell, str) else ("n", value)

@@ -1,16 +1,17 @@
 """A trial's records in the form in which rows are compared with them."""
 
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from sys import intern
 from zoneinfo import ZoneInfo
 
-from trialbook.core.hash_chain import ENVELOPE, Event
+from trialbook.core.hash_chain import ENVELOPE, Event, parsed
 from trialbook.core.times import has_time
 from trialbook.sheets.cells.text import folded
-from trialbook.sheets.history import IMPORTED, import_of, undone_imports
-from trialbook.trial.model.records import fields
+from trialbook.sheets.history import IMPORTED, holding, import_of
+from trialbook.trial.model.records import Record, Repair, fields
 from trialbook.trial.state import TrialState
 
 _TIMES = ("occurred_at", "started_at", "ended_at")
@@ -62,36 +63,61 @@ class Earlier:
         return self.id.startswith(IMPORTED)
 
 
-def earlier_records(state: TrialState, *, with_voided: bool) -> dict[str, Earlier]:
-    """Voided ones keep a sheet from bringing them back, unless their import was undone."""
-    earlier, undone = {}, undone_imports(state)
-    for id, record in {**state.records, **state.voided}.items():
-        first, *later = state.history(id) if id in state.revisions else [fields(record)]
-        batch = intern(import_of(first) or "")
-        if id in state.voided and (batch in undone or not with_voided):
-            continue
+class Past:
+    """What a trial held at one version. Records never change, so the copy is quick, and appends can go on."""
+
+    def __init__(self, trial: TrialState, present_name: Callable[[str], str], *, with_voided: bool) -> None:
+        self.version, self.terms = trial.version, trial.terms
+        self.records, self.voided = dict(trial.records), dict(trial.voided)
+        self.revisions = {id: tuple(texts) for id, texts in trial.revisions.items()}
+        self._present_name, self._with_voided = present_name, with_voided
+
+    def has(self, id: str) -> bool:
+        return id in self.records or id in self.voided
+
+    def repairs_of(self, fault: str) -> Sequence[Repair]:
+        return self._repairs.get(fault, ())
+
+    def of_type(self, record_type: str, records: Iterable[Record]) -> Iterator[Earlier]:
+        mark = f'"type":"{record_type}"'
+        return filter(None, (self.earlier(record.id) for record in records if mark in record.text))
+
+    def earlier(self, id: str) -> Earlier | None:
+        """A voided record keeps a sheet from bringing it back, unless its import was undone."""
+        if not (record := self.records.get(id) or (self.voided.get(id) if self._with_voided else None)):
+            return None
+        first = parsed(self.revisions[id][0]) if id in self.revisions else fields(record)
+        batch, is_voided = intern(import_of(first) or ""), id in self.voided
+        if is_voided and batch in self._undone:
+            return None
         versions, last_read = [first], 0
-        for event in later:
+        for event in map(parsed, self.revisions.get(id, ())[1:]):
             if "changes" in event:
                 last_read += "import_id" in event and last_read == len(versions) - 1
                 merged = versions[-1] | event["changes"]
                 versions.append({key: value for key, value in merged.items() if value is not None})
         for version in versions:
             if "machine" in version:
-                version["machine"] = state.machine_name(version["machine"])
+                version["machine"] = self._present_name(version["machine"])
             elif first["type"] == "repair_logged":
                 version.setdefault("finished", True)
-        plain = [comparable(version, state.terms.zone) for version in versions]
-        earlier[id] = Earlier(
-            id,
-            intern(first["type"]),
-            batch,
-            plain,
-            id in state.voided,
-            _is_dated(versions[last_read]),
-            last_read,
-        )
-    return earlier
+        plain = [comparable(version, self.terms.zone) for version in versions]
+        dated = _is_dated(versions[last_read])
+        return Earlier(record.id, intern(first["type"]), batch, plain, is_voided, dated, last_read)
+
+    @cached_property
+    def _undone(self) -> set[str]:
+        return {
+            event["undoes"] for event in holding("undoes", (self.revisions[id][-1] for id in self.voided))
+        }
+
+    @cached_property
+    def _repairs(self) -> dict[str, list[Repair]]:
+        repairs: dict[str, list[Repair]] = {}
+        for record in self.records.values():
+            if isinstance(record, Repair):
+                repairs.setdefault(record.fault, []).append(record)
+        return repairs
 
 
 def _is_dated(event: Event) -> bool:

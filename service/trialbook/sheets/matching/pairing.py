@@ -66,11 +66,20 @@ class Matcher:
         self._keep_imported()
         self._pair(lambda fields, _: fields.get("fault"))
 
-    def match_records(self) -> None:
+    def match_records(self, unchanged: Iterable[Earlier]) -> None:
+        """`unchanged`: the records that were found by their ids, and are not among those to pair."""
         self._keep_imported()
         self._pair(_all_but())
+        if not self._free:
+            return
+        for record in unchanged:
+            self._keys_read[record.batch] |= record.keys_read
+            self._note_covered(record)
         self._pair_newly_named()
-        self._note_what_the_file_covers()
+        for record in self.pairs.values():
+            self._note_covered(record)
+        self._first_day = min((first for first, _ in self._spans.values()), default="")
+        self._missing = sum(record.batch in self._batches for record in self._free.values())
         self._pair(_and_day("description", "component", "at_hours"), self._same_day_edit)
         self._pair(_and_day(), self._same_day_edit)
         self._pair(_all_but("occurred_at"), self._moved)
@@ -127,14 +136,11 @@ class Matcher:
                         if record.last_read == len(record.versions) - 1:
                             self.completing.add(proposal)
 
-    def _note_what_the_file_covers(self) -> None:
-        for record in self.pairs.values():
-            self._batches.add(record.batch)
-            day = day_of(record.now)
-            first, last = self._spans.get(record.now["machine"], (day, day))
-            self._spans[record.now["machine"]] = min(first, day), max(last, day)
-        self._first_day = min((first for first, _ in self._spans.values()), default="")
-        self._missing = sum(record.batch in self._batches for record in self._free.values())
+    def _note_covered(self, record: Earlier) -> None:
+        self._batches.add(record.batch)
+        day = day_of(record.now)
+        first, last = self._spans.get(record.now["machine"], (day, day))
+        self._spans[record.now["machine"]] = min(first, day), max(last, day)
 
     def _is_missed(self, record: Earlier) -> bool:
         """Whether the file should still hold the record's row, since it holds those that came with it."""

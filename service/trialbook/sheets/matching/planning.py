@@ -1,29 +1,32 @@
 """What an import will do to a trial: the events to append, and the edits to offer."""
 
-from collections import Counter, defaultdict
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from hashlib import blake2b
+from itertools import chain
 from typing import NamedTuple
-
-import orjson
 
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import quoted
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare
 from trialbook.sheets.events.proposals import Proposal
+from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import RECORD_FIELDS
 from trialbook.sheets.findings import Findings, Remedy
 from trialbook.sheets.history import IMPORTED
-from trialbook.sheets.matching.earlier import Earlier, comparable, earlier_records
+from trialbook.sheets.limits import MAX_RECORDS, exceeded
+from trialbook.sheets.matching.earlier import Earlier, Past, comparable
 from trialbook.sheets.matching.pairing import Matcher, day_of, differences
+from trialbook.sheets.matching.unchanged import Unchanged, id_stem
 from trialbook.sheets.options import ImportOptions
-from trialbook.trial.model.records import fields
-from trialbook.trial.state import TrialState
+from trialbook.trial.model.records import Fault, Shift, fields
 
 # A record comes after those that it rests on.
 _ORDER = ("machine_enrolled", "meter_replaced", *RECORD_FIELDS)
+_ENTERED = {Shift: "hours_logged", Fault: "fault_reported"}
 
 _UNKNOWN_MACHINE = Text("Machine “{name}” is not enrolled. Correct the name, or enrol the machine.")
 _TWO_LINES = Text("The machine's name has a line break: “{name}”. A row is of one machine.")
@@ -83,28 +86,34 @@ class Plan:
 
 
 class Planner:
-    def __init__(self, state: TrialState, options: ImportOptions, findings: Findings) -> None:
-        self._state, self._options, self._findings = state, options, findings
-        self._zone = state.terms.zone
-        self._earlier = earlier_records(state, with_voided=options.voided == "report")
-        self._repeats: Counter[bytes] = Counter()
-        self._first_sheets: dict[bytes, str | None] = {}
+    def __init__(self, past: Past, roster: Roster, options: ImportOptions, findings: Findings) -> None:
+        self._past, self._options, self._findings = past, options, findings
+        self._zone = past.terms.zone
+        self._unchanged = Unchanged(past)
+        self._repeats: dict[str, tuple[int, str | None]] = {}  # by stem: its last number, and its first sheet
         self._ids: set[str] = set()
         self._entered = {
-            (record.type, record.now.get("machine"), day_of(record.now)): record.id
-            for record in self._earlier.values()
-            if not record.imported and not record.voided and record.type in ("hours_logged", "fault_reported")
+            (_ENTERED[type(record)], record.machine, record.day.isoformat()): record.id
+            for record in past.records.values()
+            if isinstance(record, Shift | Fault) and not record.id.startswith(IMPORTED)
         }
-        self._bare_names = {bare(name): name for name in state.machines}
+        self._bare_names = {bare(name): name for name in roster.enrolled}
         self._plan = Plan()
 
-    def plan(self, proposals: list[Proposal], unknown: dict[str, Values]) -> Plan:
-        by_type: dict[str, list[Proposal]] = defaultdict(list)
-        for proposal in proposals:
-            self._follow_ids(proposal.event)
-            by_type[proposal.event["type"]].append(proposal)
-        for record_type in dict.fromkeys(_ORDER):
-            self._sort_out(record_type, by_type[record_type])
+    def plan(self, proposals: Iterable[Proposal], unknown: dict[str, Values]) -> Plan:
+        by_type: dict[str, list[Proposal]] = {record_type: [] for record_type in _ORDER}
+        for number, proposal in enumerate(proposals):
+            if number == MAX_RECORDS:
+                raise exceeded("too_many_records")
+            if self._past.voided:
+                self._follow_ids(proposal.event)
+            if self._unchanged.claim(proposal):
+                self._plan.duplicates += 1
+            else:
+                by_type[proposal.event["type"]].append(proposal)
+        for record_type, waiting in by_type.items():
+            if waiting:
+                self._sort_out(record_type, waiting)
         self._plan.new[:0] = self._enrolments(unknown)
         self._plan.new = _causes_first(self._plan.new)
         self._plan.added.update(proposal.event["type"] for proposal in self._plan.new)
@@ -113,21 +122,23 @@ class Planner:
     def _follow_ids(self, event: Event) -> None:
         """A row of an export whose record was undone goes in again, under an id that follows from its own."""
         for key in ("id", "fault", "caused_by"):
-            while event.get(key) in self._state.voided and event[key] not in self._earlier:
+            while event.get(key) in self._past.voided and not self._past.earlier(event[key]):
                 event[key] = f"{IMPORTED}{blake2b(event[key].encode(), digest_size=8).hexdigest()}-0"
 
     def _sort_out(self, record_type: str, proposals: list[Proposal]) -> None:
         for proposal in proposals:
             if proposal.fault:
                 proposal.event["fault"] = proposal.fault.event["id"]
-        records = [record for record in self._earlier.values() if record.type == record_type]
+        past, free = self._past, self._unchanged.free
+        records = list(past.of_type(record_type, chain(free.values(), past.voided.values())))
         matcher = Matcher(proposals, records, self._zone)
         if record_type in ("machine_enrolled", "machine_withdrawn"):
             matcher.match_machines()
         elif record_type == "repair_logged":
             matcher.match_repairs()
         else:
-            matcher.match_records()
+            claimed = (record for record in past.records.values() if record.id not in free)
+            matcher.match_records(past.of_type(record_type, claimed))
         missed = {record.now["machine"]: record for record in matcher.missed()}
         for proposal in proposals:
             if proposal.event.get("id") in self._ids:
@@ -148,7 +159,7 @@ class Planner:
             self._findings.warn(proposal.place(), "corrected_since", _CORRECTED_SINCE.fill(id=record.id))
         if record.type == "machine_enrolled":
             changed = [key for key in changed if key in event and key not in ("machine", "occurred_at")]
-        if "id" not in event and self._repaired_apart(record, changed):
+        if changed and "id" not in event and self._repaired_apart(record, changed):
             self._findings.warn(proposal.place("repair_hours"), "repair_already_recorded", _TIMED_ALREADY)
             changed = [key for key in changed if key not in ("repair_hours", "parts_cost")]
         if (
@@ -170,7 +181,7 @@ class Planner:
         if not changed or record.voided:
             self._plan.duplicates += 1
             return
-        now = fields(self._state.record(record.id))
+        now = fields(self._past.records[record.id])
         before, changes = ({key: source.get(key) for key in changed} for source in (now, event))
         if changes.get("unrelated_reason", "") is None or "related" in changes:
             changes |= {
@@ -183,17 +194,17 @@ class Planner:
 
     def _repaired_apart(self, record: Earlier, changed: list[str]) -> bool:
         """Whether the row fills in what the fault's own repair records already give."""
-        repairs = self._state.repairs_of(record.id)
+        repairs = self._past.repairs_of(record.id)
         return bool(repairs) and (
             "repair_hours" in changed or ("parts_cost" in changed and any(each.cost for each in repairs))
         )
 
     def _repair_adds_nothing(self, proposal: Proposal) -> bool:
         """Whether a repair on the row of a known fault has nothing to add to it."""
-        fault = self._earlier.get(proposal.event["fault"]) if proposal.fault else None
+        fault = self._past.earlier(proposal.event["fault"]) if proposal.fault else None
         if fault is None:
             return False
-        if not fault.voided and ("repair_hours" in fault.now or self._state.repairs_of(fault.id)):
+        if not fault.voided and ("repair_hours" in fault.now or self._past.repairs_of(fault.id)):
             self._findings.warn(proposal.place("started_at"), "repair_already_recorded", _TIMED_ALREADY)
             return True
         return fault.voided
@@ -210,17 +221,16 @@ class Planner:
 
     def _new_id(self, proposal: Proposal) -> str:
         """From the row's content and how many like it came before, so a file always gives the same ids."""
-        said = {key: value for key, value in proposal.event.items() if (key, value) != ("finished", True)}
-        content = orjson.dumps(said, option=orjson.OPT_SORT_KEYS)
-        digest, sheet = blake2b(content, digest_size=8).digest(), proposal.table.grid.name
-        if self._first_sheets.setdefault(digest, sheet) != sheet:
-            message = _OTHER_SHEET.fill(name=quoted(self._first_sheets[digest]))
+        stem, sheet = id_stem(proposal.event), proposal.table.grid.name
+        last, first_sheet = self._repeats.get(stem, (0, sheet))
+        if first_sheet != sheet:
+            message = _OTHER_SHEET.fill(name=quoted(first_sheet))
             self._findings.warn(proposal.place(), "row_in_two_sheets", message, [(f"skip_sheet={sheet}",)])
-        while True:
-            self._repeats[digest] += 1
-            id = f"{IMPORTED}{digest.hex()}-{self._repeats[digest]}"
-            if id not in self._earlier and id not in self._ids and id not in self._state.voided:
-                return id
+        number = last + 1
+        while self._past.has(id := f"{stem}{number}") or id in self._ids:
+            number += 1
+        self._repeats[stem] = number, first_sheet
+        return id
 
     def _enrolments(self, unknown: dict[str, Values]) -> list[Proposal]:
         """Of the unknown machines that a new or edited row names."""
@@ -267,9 +277,9 @@ def _causes_first(proposals: list[Proposal]) -> list[Proposal]:
     waiting = {proposal.event["id"]: proposal for proposal in proposals}
     ordered: list[Proposal] = []
     for id in list(waiting):
-        chain = []
+        causes = []
         while (proposal := waiting.pop(id, None)) is not None:
-            chain.append(proposal)
+            causes.append(proposal)
             id = proposal.event.get("caused_by")
-        ordered += reversed(chain)
+        ordered += reversed(causes)
     return ordered

@@ -1,6 +1,7 @@
 """Writing out what a sheet leaves to the eye: merged cells, dittos, and a blank machine or date."""
 
 from collections import defaultdict
+from contextlib import suppress
 
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, is_ditto, text_of
@@ -44,50 +45,67 @@ class Filler:
         self._above: dict[str, Cell] = {}
         self._has_default = defaulted_fields(options)
         self._sums: dict[str, _Sums] = defaultdict(_Sums)
+        self._unsummed: list[dict[str, Cell] | None] = []  # rows, and None where a run of them starts
 
     def fill(self, row: Row, *, quietly: bool) -> None:
         table = self._table
-        has_content = any(row.cells[column.index] != "" for name, column in table.fields.items())
-        if not has_content:
+        said = {
+            name: cell for name, column in table.fields.items() if (cell := row.cells[column.index]) != ""
+        }
+        if not said:
             return
-        if self._is_sum(row) and not quietly:
+        if self._is_sum(row, said) and not quietly:
             self._findings.refuse(table.place(row.number), "ambiguous_row", _UNLABELLED_TOTAL, of_row=True)
         for name, column in table.fields.items():
-            cell = row.cells[column.index]
-            merged = table.grid.merged_over(row.number - 1, column.index) if cell == "" else ""
-            if is_ditto(cell):
-                cell = self._above.get(name, cell)
-            elif merged != "" and name in _SHARED_WHEN_MERGED:
-                cell = merged
-            elif merged != "" and name == "description" and not quietly:
-                self._findings.refuse(
-                    table.place(row.number, name), "ambiguous_row", _MERGED_FAULT, of_row=True
-                )
-            elif cell == "" and name in KEYS and name in self._above and name not in self._has_default:
-                cell = self._above[name]
-                self._findings.warn(table.place(row.number, name), "filled_from_above", _FILLED)
+            if name in said:
+                cell = self._above.get(name, said[name]) if is_ditto(said[name]) else said[name]
+            else:
+                cell = self._for_blank(row, name, quietly=quietly)
             if cell != "":
                 row.cells[column.index] = self._above[name] = cell
 
-    def _is_sum(self, row: Row) -> bool:
+    def _for_blank(self, row: Row, name: str, *, quietly: bool) -> Cell:
+        table, merged = self._table, self._merged(row, name)
+        if merged != "" and name in _SHARED_WHEN_MERGED:
+            return merged
+        if merged != "" and name == "description" and not quietly:
+            self._findings.refuse(table.place(row.number, name), "ambiguous_row", _MERGED_FAULT, of_row=True)
+        elif name in KEYS and name in self._above and name not in self._has_default:
+            self._findings.warn(table.place(row.number, name), "filled_from_above", _FILLED)
+            return self._above[name]
+        return ""
+
+    def _merged(self, row: Row, name: str) -> Cell:
+        return self._table.grid.merged_over(row.number - 1, self._table.fields[name].index)
+
+    def _is_sum(self, row: Row, said: dict[str, Cell]) -> bool:
         """Whether a row of nothing but numbers adds up the rows since the top, a new machine or a total."""
-        table, numbers, only_numbers = self._table, {}, True
-        for name, column in table.fields.items():
-            cell = row.cells[column.index]
-            if cell == "":
-                only_numbers &= table.grid.merged_over(row.number - 1, column.index) == ""
-            elif name in KEYS:
-                only_numbers = False
-            else:
-                try:
-                    numbers[name] = float(text_of(cell).replace(",", "."))
-                except ValueError:
-                    only_numbers = False
-        is_sum = only_numbers and any(self._sums[name].is_total(number) for name, number in numbers.items())
-        if is_sum or table.cell(row, "machine") not in ("", self._above.get("machine")):
-            for sums in self._sums.values():
+        if said.get("machine") not in (None, self._above.get("machine")):
+            self._unsummed.append(None)
+        numbers = _numbers(said) if said.keys().isdisjoint(KEYS) else {}
+        if len(numbers) == len(said) and all(
+            self._merged(row, name) == "" for name in self._table.fields.keys() - said
+        ):
+            self._sum_up()
+            if any(self._sums[name].is_total(number) for name, number in numbers.items()):
+                self._unsummed.append(None)
+                return True
+        self._unsummed.append(said)
+        return False
+
+    def _sum_up(self) -> None:
+        """Only when a row may be a total, which in most sheets none is."""
+        for said in self._unsummed:
+            for sums in self._sums.values() if said is None else ():
                 sums.start_run()
-        if not is_sum:
-            for name, number in numbers.items():
+            for name, number in _numbers(said or {}).items():
                 self._sums[name].add(number)
-        return is_sum
+        self._unsummed.clear()
+
+
+def _numbers(said: dict[str, Cell]) -> dict[str, float]:
+    numbers = {}
+    for name in said.keys() - KEYS:
+        with suppress(ValueError):
+            numbers[name] = float(text_of(said[name]).replace(",", "."))
+    return numbers

@@ -50,7 +50,7 @@ class TableFinder:
             elif named not in (None, machine):
                 machine = named
                 takers.append(self._begin(grid, heading, machine))
-            elif not following and not named and any(cell != "" for cell in cells):
+            elif not following and not named and cells.count("") < len(cells):
                 takers[-1].take(index + 1, cells)
             index = following.after if following else index + 1
         for taker in takers:
@@ -126,12 +126,15 @@ class _RowTaker:
         row = Row(number, saved + [""] * (width - len(saved)))
         for index, others in self._read_as.items():
             row.cells[index] = others.get(folded(row.cells[index]), row.cells[index])
-        reason = _not_a_record(row, table)
-        wanted = not any(number in numbers for numbers in self._unwanted)
-        if reason is None and not _is_exported(row.cells, table):
+        is_exported = _is_exported(row.cells, table)
+        reason = None if is_exported else _not_a_record(row, table)
+        wanted = not (self._unwanted and any(number in numbers for numbers in self._unwanted))
+        if reason is None and not is_exported:
             self._joiner.join(row.cells)
             self._filler.fill(row, quietly=not wanted)
-        if not wanted or any(folded(row.cells[index]) == value for index, value in self._filters):
+        if not wanted or (
+            self._filters and any(folded(row.cells[at]) == value for at, value in self._filters)
+        ):
             reason = "option"
         if reason:
             self._findings.skipped.append((table.place(number), reason))
@@ -141,7 +144,7 @@ class _RowTaker:
             self._any_fits |= len(saved) == width
             if table.grid.separator and _has_split_number(saved, width):
                 self._suspects.append(number)
-            table.rows.append(row)
+            table.rows.append(Row(number, saved) if row.cells == saved else row)  # in one list, not two
 
     def refuse_split_numbers(self) -> None:
         """Unless every row ends with a spare separator."""
@@ -160,12 +163,15 @@ def _names(heading: HeadingRow) -> list[tuple[int, str]]:
 
 def _is_exported(cells: list[Cell], table: Table) -> bool:
     """Rows of an export state their type and id, and are taken to the letter."""
-    return all(name in table.fields and any(cells[table.fields[name].index :][:1]) for name in ("type", "id"))
+    fields = table.fields
+    return (
+        "id" in fields
+        and "type" in fields
+        and all(any(cells[fields[name].index :][:1]) for name in ("type", "id"))
+    )
 
 
 def _not_a_record(row: Row, table: Table) -> SkipReason | None:
-    if _is_exported(row.cells, table):
-        return None
     if is_total(row.cells, table.fields):
         return "total"
     return "remark" if is_remark(row.cells, table.fields) else None

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal
 
 from trialbook.sheets.cells.text import Cell, bare, folded, is_numeric, text_of
 from trialbook.sheets.cells.words import is_word
@@ -9,6 +11,7 @@ from trialbook.sheets.fields import FIELDS, KEYS
 from trialbook.sheets.tables.headings import Headings
 from trialbook.sheets.tables.table import EXACT, Column
 
+_LONGEST_LABEL = 500
 _TOTAL_WORDS = "合 ?计|总 ?计|小 ?计|累计|共计|汇总|平均值?|(?:grand |sub-? ?)?totals?|sum|average"
 _TOTAL = re.compile(rf"(?:\S{{0,20}}?(?<![a-z]) ?)(?:{_TOTAL_WORDS}):?")
 _TOTAL_OF = re.compile(rf"(?:.*(?<![a-z]))?(?:{_TOTAL_WORDS})(?:[ :(].*)?")
@@ -27,9 +30,9 @@ _LABEL_AND_VALUE = re.compile(r"([^\s:,;]+(?: (?:id|no\.?|number))?) ?: ?([^\s:,
 
 def is_total(row: Sequence[Cell], columns: dict[str, Column]) -> bool:
     """合计 or "A1 total" in place of the machine or date, or in a row without a date."""
-    keys = (text_of(row[columns[field].index])[:100] for field in KEYS if field in columns)
-    if any(_TOTAL_OF.fullmatch(folded(cell)) for cell in keys):
-        return True
+    for field in KEYS:
+        if field in columns and _says_total(text_of(row[columns[field].index])[:100]):
+            return True
     if "date" in columns and row[columns["date"].index] != "":
         return False
     first, *rest = (folded(cell) for cell in row if cell != "")
@@ -39,13 +42,11 @@ def is_total(row: Sequence[Cell], columns: dict[str, Column]) -> bool:
 
 def is_remark(row: Sequence[Cell], columns: dict[str, Column]) -> bool:
     """A signature or a footnote: it starts with a label, and holds no amount and no severity."""
-    first = next(index for index, cell in enumerate(row) if cell != "")
+    first = 0 if row[0] != "" else next(index for index, cell in enumerate(row) if cell != "")
     if _DAY_OF_SIGNING.fullmatch(text_of(row[first])) and not any(row[first + 1 :]):
         return "date" not in columns or columns["date"].index != first
-    text = "" if is_numeric(row[first]) else folded(row[first])
-    signed = bool(_SIGNED.fullmatch(text))
-    rule = bool(text) and not bare(text) and sum(cell != "" for cell in row) == 1
-    if not (signed or rule or _LABELLED.fullmatch(text)):
+    label = None if is_numeric(row[first]) else _label(text_of(row[first])[:_LONGEST_LABEL])
+    if label is None or (label == "rule" and sum(cell != "" for cell in row) > 1):
         return False
     amounts = (row[column.index] for field, column in columns.items() if FIELDS[field].is_quantity)
     # The date beside a signature may fall in any column.
@@ -54,7 +55,20 @@ def is_remark(row: Sequence[Cell], columns: dict[str, Column]) -> bool:
     field = next((field for field, column in columns.items() if column.index == first), None)
     if _has_severity(row, columns) or (field not in KEYS and _has_keys(row, columns)):
         return False
-    return signed or first == 0 or field not in ("description", "component")
+    return label == "signed" or first == 0 or field not in ("description", "component")
+
+
+@lru_cache(maxsize=1024)
+def _says_total(key: str) -> bool:
+    return bool(_TOTAL_OF.fullmatch(folded(key)))
+
+
+@lru_cache(maxsize=1024)
+def _label(cell: str) -> Literal["signed", "labelled", "rule"] | None:
+    text = folded(cell)
+    if _SIGNED.fullmatch(text):
+        return "signed"
+    return "labelled" if _LABELLED.fullmatch(text) else "rule" if text and not bare(text) else None
 
 
 def _has_severity(row: Sequence[Cell], columns: dict[str, Column]) -> bool:

@@ -1,0 +1,147 @@
+"""What a table records, and what each of its rows is; or a refusal, where that cannot be told."""
+
+from collections.abc import Iterator, Sequence
+
+from trialbook.language import Text
+from trialbook.sheets.cells.words import words_like
+from trialbook.sheets.events.roster import Roster
+from trialbook.sheets.events.values import Entry, Values
+from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, offer
+from trialbook.sheets.options import RowKind
+from trialbook.sheets.tables.guessing import guess_remedy
+from trialbook.sheets.tables.row_kinds import is_servicing_sheet
+from trialbook.sheets.tables.table import MAPPED, Table
+
+_OF_A_FAULT = (*FAULT_FIELDS, "started_at", "ended_at")
+_TOTALS = {"hours": "at_hours", "area_hm2": "at_area_hm2", "output": "at_area_hm2"}
+
+_MISSING = Text("{heading} is missing.")
+_NOTHING_TO_READ = Text("No column gives hours, a meter reading or a fault. Say which one does.")
+_PERHAPS_A_LOG = Text(
+    "Only the machines are read, but the rows seem to be a log. Say which column gives the fault or the hours."
+)
+_SHIFT_OR_AGE = Text(
+    "Every row is a fault, so this may be the shift's amount or the machine's total at the fault."
+)
+
+
+class Purpose:
+    """Columns that have no place in what the table records are set aside."""
+
+    def __init__(
+        self, table: Table, entries: list[Entry], defaults: Values, roster: Roster, findings: Findings
+    ) -> None:
+        self.table, self.entries, self._roster, self._findings = table, entries, roster, findings
+        self.defaults = defaults | ({"machine": table.named_machine} if table.named_machine else {})
+        if is_servicing_sheet(table):
+            self.defaults.setdefault("event", "maintenance")
+        names = set(table.fields)
+        counted, of_faults = names & {"count", "maintenance_hours"}, names & {*_OF_A_FAULT}
+        of_shifts = names & {*SHIFT_FIELDS, "reading"}
+        self._has_faults = bool(of_faults or counted or table.kinds or "event" in self.defaults) or (
+            "severity" in defaults and not of_shifts and not table.lists_machines
+        )
+        self._all_are_faults = self._has_faults and not (of_faults or counted or table.has_shifts)
+        self._ages_are_faults = bool(of_faults) and not of_shifts and "description" not in names
+        self.kinds = [self._kind(entry.values) for entry in entries]
+        """For each entry, what it gives besides any shift."""
+        shapes = {entry.names for entry, kind in zip(entries, self.kinds, strict=True) if not kind}
+        faultless = {name for shape in shapes for name in shape}
+        self.has_shifts = not table.has_ends and bool(
+            names & {*SHIFT_FIELDS, "output"} or "reading" in faultless or not self._has_faults
+        )
+        if not self._has_faults and not names & {"hours", "reading"} and "at_hours" in names:
+            self._read_totals_as_meter()
+        # A daily log has faults on some of its shifts, and its running totals are those at the shift's end.
+        for name in faultless & {"at_hours", "at_area_hm2"} if self.has_shifts else ():
+            table.ignore(name)
+        if not self._has_faults and "type" not in names:
+            for name in ("at_hours", "at_area_hm2", "related", "unrelated", "unrelated_reason", "action"):
+                table.ignore(name)
+        self.is_usable = self._check()
+
+    def rows(self) -> Iterator[tuple[int, RowKind | None, Values]]:
+        """Each row's values, with the defaults, and with its machine's one name."""
+        given = self.defaults | ({"type": "machine_enrolled"} if self.table.lists_machines else {})
+        if "type" in self.defaults:
+            given["type"] = self.defaults["type"]
+        for (row, names, cells), kind in zip(self.entries, self.kinds, strict=True):
+            values = given.copy()
+            values.update(zip(names, cells, strict=True))
+            if "machine" in values:
+                is_exported = "id" in names and "machine" in names
+                name = self._roster.present_name if is_exported else self._roster.name
+                values["machine"] = name(values["machine"])
+            yield row, kind, values
+
+    def refuse_missing(self, row: int | None, field: str) -> None:
+        code = "missing_cell" if field in self.table.fields else "missing_column"
+        place, message = self.table.place(row, field), _MISSING.fill(heading=FIELDS[field].heading)
+        of_row = row != self.table.heading_row
+        self._findings.refuse(place, code, message, field, self._supplying(field), of_row=of_row)
+
+    def _kind(self, values: Values) -> RowKind | None:
+        kind: RowKind | None = values.get("event")
+        if kind in ("end", "maintenance"):
+            return kind
+        if "count" in values:
+            return "fault" if values["count"] else None
+        if not kind and self.defaults.get("event") == "maintenance":
+            return "maintenance"
+        if kind or self._all_are_faults or (self._ages_are_faults and "at_hours" in values):
+            return "fault"
+        # A shift without a fault often has a repair time of 0.
+        if any(map(values.get, _OF_A_FAULT)):
+            return "fault"
+        return "maintenance" if values.get("maintenance_hours") else None
+
+    def _read_totals_as_meter(self) -> None:
+        """Running totals with no hours beside them are the readings of a meter that started at 0."""
+        self.table.read_as(self.table.fields["at_hours"], "reading")
+        self.defaults.setdefault("meter_start", 0.0)
+        renamed = {
+            names: tuple("reading" if name == "at_hours" else name for name in names)
+            for names in {entry.names for entry in self.entries}
+        }
+        self.entries = [entry._replace(names=renamed[entry.names]) for entry in self.entries]
+
+    def _check(self) -> bool:
+        table, fields = self.table, self.table.fields
+        if not table.rows or "type" in fields:
+            return True
+        if table.lists_machines:
+            if as_log := guess_remedy(table, "date", "started_at", "hours", *FAULT_FIELDS):
+                as_list = tuple(option for each in table.unread for (option,) in each.reading_as("ignore"))
+                self._refuse_table(_PERHAPS_A_LOG, [*as_log, as_list])
+            return not as_log
+        if "machine" not in fields and "machine" not in self.defaults:
+            self.refuse_missing(table.heading_row, "machine")
+            return False
+        if not self._has_faults and not table.has_shifts:
+            self._refuse_table(_NOTHING_TO_READ, [*guess_remedy(table), ("default=event=fault",)])
+            return False
+        amounts = [name for name in (*SHIFT_FIELDS, "output") if name in fields]
+        if self.kinds and all(self.kinds) and len(amounts) == 1 and fields[amounts[0]].rank < MAPPED:
+            [name] = amounts
+            if (total := _TOTALS.get(name, "ignore")) not in fields:
+                place, remedies = table.place(table.heading_row, name), fields[name].reading_as(total, name)
+                self._findings.refuse(place, "ambiguous_column", _SHIFT_OR_AGE, "column", remedies)
+                return False
+        has_a_fault = self._has_faults and ("fault" in self.kinds or not self.entries)
+        if has_a_fault and "severity" not in (*fields, *self.defaults) and not self.has_shifts:
+            self.refuse_missing(table.heading_row, "severity")
+            return False
+        return True
+
+    def _refuse_table(self, message: Text, remedies: Sequence[Remedy]) -> None:
+        place, sheet = self.table.place(self.table.heading_row), self.table.grid.name
+        remedies = [*remedies, *offer("skip_sheet", [sheet] if sheet else [])]
+        self._findings.refuse(place, "missing_column", message, "column", remedies, about=sheet)
+
+    def _supplying(self, field: str) -> Iterator[Remedy]:
+        yield from guess_remedy(self.table, field)
+        if FIELDS[field].kind == "word":
+            yield from offer(f"default={field}", words_like(field, ""))
+        elif field == "machine":
+            yield from offer("default=machine", [*(self._roster.enrolled[:4] or ["1"]), TO_FILL_IN])
