@@ -1,29 +1,42 @@
-"""CPU time and peak memory of `trialbook import`, for made-up sheets of 10,000 and 100,000 rows.
+"""CPU time and peak memory of importing made-up sheets of 10,000 and 100,000 rows.
 
-Each file goes into a new SQLite database, then in again, and is then undone. It passes if ten times the rows take at
-most twelve times as long, in under 500 MB. Start-up is left out: that is the time of a file of ten rows.
+Each file goes into a new SQLite database, then in again, and is then undone. The run fails unless ten times the rows
+take at most twelve times as long, in under 500 MB. Start-up is left out: that is the time of a file of ten rows.
 Needs Linux or macOS.
 
-Run from the project's root: python -m benchmarks.imports [--first] [shifts|faults|stops]...
-With --first, only the first import is measured.
+Run from the project's root: python -m benchmarks.imports [--server] [shifts|faults|stops]...
+Each step is a command of its own. With --server, one server does them all, after the page's preview.
 """
 
+import argparse
 import json
 import os
 import random
 import subprocess
 import sys
-from collections.abc import Iterator
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
 from datetime import date, timedelta
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, NamedTuple
 
+import psutil
+
+from benchmarks.measuring import SETTINGS, settled
+from tests.support.client import RemoteClient
+from tests.support.servers import Server, Servers
 from trialbook.sheets.writing import Sheet, Value, new_book, write_csv
 
-SIZES = (10, 10_000, 100_000)
+FEW, SMALL, LARGE = 10, 10_000, 100_000
+# The short runs stand on both sides of the long one, so that a slow minute hits all alike.
+RUNS = (FEW, SMALL, FEW, SMALL, LARGE, SMALL, FEW)
 MOST_RATIO, MOST_MEGABYTES = 12, 500
-REPEATS = {10: 3, 10_000: 3, 100_000: 1}
+MACHINES = 50
 SUFFIXES = {"shifts": ".csv", "faults": ".xlsx", "stops": ".csv"}
 IMPORT = "from trialbook.cli.main import main; main()"
 UNDO = """
@@ -41,10 +54,17 @@ HEADINGS = {
 }
 
 
+class Step(NamedTuple):
+    answer: dict[str, Any]
+    seconds: float
+    megabytes: float
+    slowest_poll: float | None = None  # of another trial, in seconds
+
+
 def rows(kind: str, count: int) -> Iterator[list[Value]]:
     rng = random.Random(count)
     for number in range(count):
-        key: list[Value] = [f"GZ-{number % 50}", date(2015, 1, 1) + timedelta(number // 50)]
+        key: list[Value] = [f"GZ-{number % MACHINES}", date(2015, 1, 1) + timedelta(number // MACHINES)]
         if kind == "stops":
             yield [*key, f"第 {number} 处松动", "一般", "08:00", f"09:{rng.randrange(60):02}"]
         elif kind == "shifts":
@@ -67,60 +87,114 @@ def save(path: Path, kind: str, count: int) -> None:
             book.add(sheet)
 
 
-def run(database: Path, *command: str | Path) -> tuple[dict[str, Any], float, float]:
-    """The answer, seconds of CPU time, and the peak megabytes of the command or of its workbook reader."""
-    environ = {**os.environ, "TRIALBOOK_DATABASE_URL": f"sqlite:///{database}"}
-    process = subprocess.Popen(
-        [sys.executable, "-c", *command], env=environ, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-    )
-    assert process.stdout
-    answer = json.loads(process.stdout.read())
-    usage = os.wait4(process.pid, 0)[2]
-    return (
-        answer,
-        usage.ru_utime + usage.ru_stime,
-        usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3),
-    )
+def by_commands(path: Path, folder: Path) -> dict[str, Step]:
+    def run(*command: str | Path) -> Step:
+        """The peak is that of the command or of its workbook reader."""
+        environ = {**os.environ, "TRIALBOOK_DATABASE_URL": f"sqlite:///{folder}/trialbook.db"}
+        process = subprocess.Popen(
+            [sys.executable, "-c", *command], env=environ, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+        )
+        answer = json.loads(process.stdout.read())
+        usage = os.wait4(process.pid, 0)[2]
+        return Step(answer, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if psutil.MACOS else 1e3))
+
+    importing = (IMPORT, "import", path, "--trial", "t", "--standard", "custom", "--enrol", "--json")
+    first = run(*importing)
+    return {"first": first, "again": run(*importing), "undo": run(UNDO, first.answer["id"])}
 
 
-def measure(folder: Path, kind: str, *, first_only: bool) -> Iterator[tuple[str, list[float], float]]:
-    """For the first import, the second and the undo: the best time at each size, and the peak memory."""
-    runs: dict[str, dict[int, list[tuple[float, float]]]] = {}
-    for count in SIZES:
-        save(path := folder / f"{count}{SUFFIXES[kind]}", kind, count)
-        importing = (IMPORT, "import", path, "--trial", "t", "--standard", "custom", "--enrol", "--json")
+def by_server(path: Path, folder: Path) -> dict[str, Step]:
+    with Servers(
+        {**SETTINGS, "TRIALBOOK_DATABASE_URL": f"sqlite:///{folder}/trialbook.db"}, folder
+    ) as servers:
+        server = settled(servers.start())
+        for trial in ("t", "other"):
+            server.api.open("custom", id=trial)
+
+        def post(route: str, **sent: Any) -> Step:
+            return watched(
+                server, lambda: server.api.post(route, timeout=600, **sent).raise_for_status().json()
+            )
+
+        file = {"content": path.read_bytes(), "params": {"enrol": True}}
+        steps = {"preview": post("/trials/t/import-preview", **file)}
+        assert 'id="store"' in steps["preview"].answer["html"]
+        steps |= {name: post("/v1/trials/t/imports", **file) for name in ("first", "again")}
+        undo = f"/v1/trials/t/imports/{steps['first'].answer['id']}/undo"
+        return steps | {"undo": post(undo, json={"reason": "A test"})}
+
+
+def watched(server: Server, request: Callable[[], dict[str, Any]]) -> Step:
+    """The memory is that of the server and its workbook reader together."""
+    process, done, sizes, waits = psutil.Process(server.process.pid), threading.Event(), [0], [0.0]
+
+    def weigh() -> None:
+        while not done.wait(0.02):
+            with suppress(psutil.NoSuchProcess):
+                # Until it has started, the reader is a copy of the server, and shares its memory.
+                readers = [each for each in process.children() if each.cmdline() != process.cmdline()]
+                sizes.append(sum(each.memory_info().rss for each in (process, *readers)))
+
+    def poll() -> None:
+        with closing(RemoteClient(server.url)) as api:
+            while not done.wait(0.1):
+                start = time.perf_counter()
+                api.metrics("other")
+                waits.append(time.perf_counter() - start)
+
+    before, threads = sum(process.cpu_times()[:4]), [threading.Thread(target=each) for each in (weigh, poll)]
+    for thread in threads:
+        thread.start()
+    try:
+        answer = request()
+    finally:
+        done.set()
+        for thread in threads:
+            thread.join()
+    return Step(answer, sum(process.cpu_times()[:4]) - before, max(sizes) / 1e6, max(waits))
+
+
+def measure(kind: str, way: Callable[[Path, Path], dict[str, Step]]) -> dict[str, dict[int, list[Step]]]:
+    """For each step, its runs at each size."""
+    runs: dict[str, dict[int, list[Step]]] = defaultdict(lambda: defaultdict(list))
+    for count in RUNS:
+        with TemporaryDirectory() as folder:
+            save(path := Path(folder, kind + SUFFIXES[kind]), kind, count)
+            steps = way(path, Path(folder))
         records = count * (2 if kind == "stops" else 1)  # A fault, and its repair.
-        for repeat in range(REPEATS[count]):
-            database = folder / f"{count}-{repeat}.db"
-            steps = {"first": run(database, *importing)}
-            first = steps["first"][0]
-            assert first["added"] == records + min(count, 50)
-            if not first_only:
-                steps |= {"again": run(database, *importing), "undo": run(database, UNDO, first["id"])}
-                assert steps["again"][0]["duplicates"] == records
-                assert steps["undo"][0]["voided"] == first["added"]
-            for name, done in steps.items():
-                runs.setdefault(name, {}).setdefault(count, []).append(done[1:])
-    for name, by_size in runs.items():
-        yield name, [min(by_size[count])[0] for count in SIZES], max(peak for _, peak in by_size[SIZES[-1]])
+        assert (
+            steps["first"].answer["added"] == steps["undo"].answer["voided"] == records + min(count, MACHINES)
+        )
+        assert steps["again"].answer["duplicates"] == records
+        for name, step in steps.items():
+            runs[name][count].append(step)
+    return runs
 
 
 def main() -> int:
-    passed = True
-    print("| file | step | 10,000 rows (s) | 100,000 rows (s) | ratio | peak (MB) |")
-    print("|---|---|---|---|---|---|")
-    for kind in [each for each in sys.argv[1:] if each != "--first"] or SUFFIXES:
-        with TemporaryDirectory() as folder:
-            for name, (start_up, *times), peak in measure(
-                Path(folder), kind, first_only="--first" in sys.argv
-            ):
-                small, large = (seconds - start_up for seconds in times)
-                print(
-                    f"| {kind}{SUFFIXES[kind]} | {name} | {small:.2f} | {large:.2f} | {large / small:.1f} | {peak:.0f} |",
-                    flush=True,
-                )
-                passed &= large / small <= MOST_RATIO and peak < MOST_MEGABYTES
-    return 0 if passed else 1
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.imports")
+    parser.add_argument("sheets", nargs="*", metavar="|".join(SUFFIXES))
+    parser.add_argument("--server", action="store_true")
+    options, missed = parser.parse_args(), 0
+    if not set(options.sheets) <= set(SUFFIXES):
+        parser.error(f"the sheets are {', '.join(SUFFIXES)}")
+    print("| file | step | 10,000 rows (s) | 100,000 rows (s) | ratio | peak (MB) | slowest poll (s) | |")
+    print("|---" * 8 + "|")
+    for kind in options.sheets or SUFFIXES:
+        for name, runs in measure(kind, by_server if options.server else by_commands).items():
+            start_up, small, large = (
+                median(each.seconds for each in runs[size]) for size in (FEW, SMALL, LARGE)
+            )
+            small, large, [longest] = small - start_up, large - start_up, runs[LARGE]
+            is_met = large <= MOST_RATIO * small and longest.megabytes < MOST_MEGABYTES
+            missed += not is_met
+            poll = "" if longest.slowest_poll is None else f"{longest.slowest_poll:.2f}"
+            figures = f"{small:.2f} | {large:.1f} | {large / small:.1f} | {longest.megabytes:.0f} | {poll}"
+            print(
+                f"| {kind}{SUFFIXES[kind]} | {name} | {figures} | {'met' if is_met else 'MISSED'} |",
+                flush=True,
+            )
+    return 1 if missed else 0
 
 
 if __name__ == "__main__":

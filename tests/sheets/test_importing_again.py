@@ -189,3 +189,12 @@ def test_a_row_that_goes_back_to_a_corrected_value_is_pointed_out(trial):
     assert warnings(imported(trial, sheet.format(6), edits="correct")) == []
     result = imported(trial, sheet.format(8), edits="correct")
     assert (result["metrics"]["operating_hours"], warnings(result)) == (6, ["corrected_since"])
+
+
+def test_a_record_that_came_edited_in_an_export_is_not_taken_for_its_first_row(trial):
+    sheet = "Machine,Date,Hours\nA,2025-06-01,8.25\n"
+    imported(trial, sheet)
+    export = trial.get("/v1/trials/t1/export", params={"format": "csv"}).content
+    trial.open(id="t2")
+    imported(trial, export.replace(b"8.25", b"6"), trial="t2")
+    assert counts(trial, sheet, trial="t2") == (0, 0, 1)

@@ -5,8 +5,9 @@ import re
 import zipfile
 
 import pytest
+import xlwt
 
-from tests.sheets.files import as_xlsx, errors, imported, records, rows_of, send, warnings
+from tests.sheets.files import as_xls, as_xlsx, errors, imported, records, rows_of, send, warnings
 from tests.support.events import enrol, event, shift
 
 GENERAL = "severity=general"
@@ -100,6 +101,41 @@ def test_a_workbooks_xml_is_read_however_it_is_written(fleet, change):
     rows[1][4], rows[2][4] = "#REF!", "=1+1"
     assert errors(fleet, rewritten(as_xlsx({"F": rows}), change)) == [
         ("invalid_cell", row, "E") for row in (2, 3)
+    ]
+
+
+def with_formats(kind, *cells):
+    """A workbook of faults whose repair hours are these numbers, each in its number format."""
+    rows = rows_of(f"{FAULTS},Repair hours\n" + "A,2025-06-01,Belt,general\n" * len(cells))
+
+    def in_xlsx(book):
+        for row, (number, code) in enumerate(cells, 2):
+            book["F"].cell(row, 5, number).number_format = code
+
+    def in_xls(sheet):
+        for row, (number, code) in enumerate(cells, 1):
+            sheet.write(row, 4, number, xlwt.easyxf(num_format_str=code))
+
+    return as_xlsx({"F": rows}, in_xlsx) if kind == "xlsx" else as_xls({"F": rows}, in_xls)
+
+
+@pytest.mark.parametrize("kind", ["xls", "xlsx"])
+def test_a_duration_in_a_cell_formatted_as_a_date_is_not_days(fleet, kind):
+    assert errors(fleet, with_formats(kind, (2, "M/D/YY h:mm"), (1.5, "yyyy-mm-dd hh:mm"))) == [
+        ("invalid_cell", row, "E") for row in (2, 3)
+    ]
+    dates = [(2, "M/D/YY"), (0.5, "yyyy-mm-dd"), (1.25, 'm"月"d"日"'), (400, "D-MMM"), (1.234567, "mmmm")]
+    spans = [(1.5 / 24, "yyyy-mm-dd hh:mm"), (1.5, "[h]:mm"), (1.25, 'd "days" h:mm')]
+    imported(fleet, with_formats(kind, *dates, *spans))
+    assert [hours for (hours,) in records(fleet, "repair_hours")] == [
+        2,
+        0.5,
+        1.25,
+        400,
+        1.234567,
+        1.5,
+        36,
+        30,
     ]
 
 
@@ -221,6 +257,57 @@ def test_servicing_is_maintenance_by_its_kind_or_its_sheet(fleet):
     )
     assert records(fleet, "note", "hours", type="maintenance_logged") == [("Oil", 0.5), ("Grease", 0)]
     assert imported(fleet, as_xlsx(book), default=GENERAL)["added"] == 0
+
+
+@pytest.mark.parametrize(
+    ("heading", "repair", "servicing"),
+    [
+        ("Order", "Unscheduled", "Scheduled stop"),
+        ("Order", "Out of service", "250 h service"),
+        ("Motivo", "Motor", "REVISÃO DE 500H"),
+        ("Action", "Fitted at 3:30", "Oil change"),
+        ("内容", "保养不当，轴承烧坏", "一级保养"),
+        ("is_preventive", "FALSE", "TRUE"),
+    ],
+)
+def test_faults_that_sound_like_servicing_are_asked_about(fleet, heading, repair, servicing):
+    sheet = f"{FAULTS},{heading}\nA,2025-06-01,Belt,general,{repair}\nA,2025-06-02,Pump,serious,{servicing}"
+    [warning] = imported(fleet, sheet, dry_run=True)["warnings"]
+    assert (warning["code"], warning["row"], warning["count"]) == ("perhaps_maintenance", 3, 1)
+    for kind, faults in (("fault", 2), ("maintenance", 1)):
+        option = f"{heading}={servicing}={kind}"
+        assert option in warning["message"]
+        result = imported(fleet, sheet, event=option, dry_run=True)
+        assert (warnings(result), figures(result, "faults")) == ([], (faults,))
+
+
+def test_maintenance_lasts_as_long_as_really_passed_when_the_clocks_change(api):
+    api.open("custom", timezone="Europe/Berlin")
+    sheet, servicing = "Machine,Start,End\n", {"default": "event=maintenance"}
+    assert errors(
+        api, sheet + "A,2025-10-26 02:30,2025-10-26 05:00\nA,2025-06-02 08:00,2025-06-01 09:00", **servicing
+    ) == [
+        ("ambiguous_time", 2, "B"),
+        ("invalid_cell", 3, "C"),
+    ]
+    sheet += "A,2025-03-30 01:00,2025-03-30 04:00\nA,2025-10-26 01:00,2025-10-26 04:00\n"
+    imported(api, sheet + "A,2025-06-01T08:00Z,2025-06-01T11:00+02:00", **servicing)
+    assert records(api, "hours") == [(2,), (4,), (1,)]
+
+
+def test_spaces_may_part_the_columns_but_not_the_words_of_a_name(fleet):
+    result = imported(fleet, RECURRENCES.replace(",", "  "))
+    assert figures(result, "operating_hours", "faults") == (700, 3)
+    imported(fleet, "Machine ID no\nBig Red 1\nBig Red 2", column="Machine ID no=machine")
+    assert records(fleet, "machine", type="machine_enrolled")[2:] == [("Big Red 1",), ("Big Red 2",)]
+
+
+def test_undated_hours_that_only_rise_may_be_ages(fleet):
+    sheet = "Machine,Hours\nA,56\nA,83\nB,104\nA,116"
+    assert "perhaps_ages" in warnings(imported(fleet, sheet, dry_run=True))
+    assert "perhaps_ages" not in warnings(imported(fleet, sheet + "\nA,8", dry_run=True))
+    imported(fleet, sheet, column="Hours=at_hours", default=["event=fault", GENERAL])
+    assert records(fleet, "at_hours") == [(56,), (83,), (104,), (116,)]
 
 
 def test_a_fault_with_a_severity_is_not_servicing(fleet):

@@ -13,7 +13,7 @@ from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
 from trialbook.core.streams import Draft, parse_draft
 from trialbook.sheets.events.proposals import Proposal
-from trialbook.sheets.findings import TO_FILL_IN, Findings, offer
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer
 from trialbook.sheets.matching.planning import Plan
 from trialbook.trial.model.events import EVENT_MODELS
 
@@ -49,6 +49,9 @@ class Drafts(Sequence[Draft]):
     def source(self, index: int) -> Proposal:
         """Enough of a draft's proposal to tell its place in the file."""
         return replace(self._alike[index], row=self._rows[index])
+
+    def row_of(self, index: int) -> Place:
+        return self._alike[index].table.place(self._rows[index])
 
     def digest(self, version: int) -> str:
         """The same for the same records at the same place in a log, however their file was saved."""

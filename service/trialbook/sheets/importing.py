@@ -30,8 +30,9 @@ from trialbook.sheets.events.enrolling import name_machines_by_sheet, settle_mac
 from trialbook.sheets.events.proposals import Proposal, Proposer
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
+from trialbook.sheets.events.servicing import point_out_servicing
 from trialbook.sheets.events.values import Values, date_orders, read_defaults, read_entries
-from trialbook.sheets.findings import Findings, offer
+from trialbook.sheets.findings import Findings, Place, offer
 from trialbook.sheets.history import import_of
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS
 from trialbook.sheets.matching.earlier import Past
@@ -84,9 +85,9 @@ def import_tables(
     contents: Contents,
     findings: Findings,
     reach: Callable[[float], object] = lambda _: None,
-    look: Callable[[Trial, dict[str, Proposal]], object] | None = None,
+    look: Callable[[Trial, Callable[[str], Place | None]], object] | None = None,
 ) -> ImportResult:
-    """In a dry run, `look` is shown the trial as it would be, and by their ids the rows of the new records."""
+    """In a dry run, `look` is shown the trial as it would be, and by its id the row of each new record."""
     options = upload.options
     contents.check(findings)
     reach(0.15)
@@ -100,10 +101,14 @@ def import_tables(
         reach(0.55 + 0.35 * min(1, next(thousands) * size / len(drafts)))
 
     def figures_of(trial: Trial) -> Metrics:
+        def row_of(id: str) -> Place | None:
+            index = (
+                trial.records[id].sequence - (trial.version - len(drafts) + 1) if id in trial.records else -1
+            )
+            return drafts.row_of(index) if index >= 0 else None
+
         if look:
-            first = trial.version - len(drafts) + 1
-            new = (record for record in trial.records.values() if record.sequence >= first)
-            look(trial, {record.id: drafts.source(record.sequence - first) for record in new})
+            look(trial, row_of)
         return metrics(trial)
 
     envelope = {"import_id": drafts.digest(version)} | (
@@ -159,6 +164,7 @@ def _plan(
         check_columns(table, entries, findings, lists_faults=lists_faults)
         given = defaults | _assumed_severity(table, defaults, terms, findings)
         purposes.append(Purpose(table, entries, given, roster, findings))
+        point_out_servicing(purposes[-1], options, findings)
     reach(0.25)
     warn_of_assumptions(tables, terms, options, findings)
     described = describe_tables(tables)

@@ -1,6 +1,7 @@
 """A dry run for a person who chooses by pointing: the sheet is shown even when it is refused."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import NamedTuple
@@ -8,10 +9,9 @@ from typing import NamedTuple
 from trialbook.language import Text
 from trialbook.logbook.book import Logbook
 from trialbook.sheets.cells.text import folded, is_blank, is_numeric, text_of
-from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.fields import FIELDS
 from trialbook.sheets.files.grid import Grid
-from trialbook.sheets.findings import Cause, Findings, ImportRefused
+from trialbook.sheets.findings import Cause, Findings, ImportRefused, Place
 from trialbook.sheets.importing import Upload, import_tables
 from trialbook.sheets.options import ImportOptions, options_from
 from trialbook.sheets.remembering import recall
@@ -56,11 +56,11 @@ def preview(logbook: Logbook, upload: Upload, *, guess: bool) -> Preview:
     """With `guess`, start from the choices made for these headings before, or else from a guess."""
     shown = Preview(upload.options)
 
-    def look(trial: Trial, added: dict[str, Proposal]) -> None:
+    def look(trial: Trial, row_of: Callable[[str], Place | None]) -> None:
         shown.warnings = [worded_warning(trial, warning) for warning in metrics(trial).warnings]
+        added = set(filter(row_of, trial.records))
         for question in islice(trial.questions("open", about=added), _MOST_QUESTIONS) if added else ():
-            row = next(added[id] for id in question.records if id in added)
-            shown.questions.append(row.place().before(question.text))
+            shown.questions.append(next(filter(None, map(row_of, question.records))).before(question.text))
 
     try:
         shown.sheets, encoding = read_grids(upload.content, upload.options)

@@ -15,6 +15,7 @@ from trialbook.sheets.options import pairs, triples
 from trialbook.sheets.previewing import Layout
 from trialbook.sheets.tables.table import Column
 
+_MOST_NAMED = 3
 _NOT_READ = Text("Not read")
 _TARGETS = {name: field.heading for name, field in FIELDS.items()} | {
     "ignore": _NOT_READ,
@@ -111,6 +112,9 @@ def choice(remedy: Remedy) -> Choice:
         return Choice(worded(remedy[0]), query([remedy[0].removesuffix(TO_FILL_IN)]), typed=True)
     if remedy[0].startswith("skip_rows=") and (len(remedy) > 1 or "-" in remedy[0].rpartition("!")[2]):
         return Choice(Text("Leave out these rows"), query(remedy))
+    if remedy[0].startswith("event=") and len(remedy) > _MOST_NAMED:
+        meaning = KINDS[remedy[0].rpartition("=")[2]]
+        return Choice(Text("All these rows: {meaning}").fill(meaning=meaning), query(remedy))
     return Choice(listed(map(worded, remedy)), query(remedy))
 
 

@@ -12,7 +12,6 @@ from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.tables.columns import in_each_unit
 from trialbook.sheets.tables.guessing import guess_remedy, shape_of
 from trialbook.sheets.tables.headings import defaulted_fields
-from trialbook.sheets.tables.row_kinds import is_servicing_sheet
 from trialbook.sheets.tables.table import Table
 from trialbook.trial.model.rules import Terms
 
@@ -29,7 +28,6 @@ _IGNORED = {
     "counts": Text("The column seems to hold counts, and is not read."),
     "numbers": Text("The column holds numbers, and is not read. It may be a count, a duration or a cost."),
 }
-_SERVICING = Text("The row is read as planned maintenance, which is no fault.")
 
 
 def warn_of_assumptions(
@@ -47,7 +45,6 @@ def warn_of_assumptions(
         if not table.lists_machines and not _is_dated(table):
             _doubt_dates(table, tables, options, findings)
         _point_out_unread(table, findings)
-        _point_out_servicing(table, options, findings)
 
 
 def _point_out_unread(table: Table, findings: Findings) -> None:
@@ -63,18 +60,6 @@ def _point_out_unread(table: Table, findings: Findings) -> None:
         remedies = column.reading_as(*(field for field in fields if field not in table.fields))
         place, message = table.place_in(column, table.heading_row), _IGNORED.get(shape, _IGNORED["dates"])
         findings.warn(place, "column_ignored", message, remedies, about=column.index)
-
-
-def _point_out_servicing(table: Table, options: ImportOptions, findings: Findings) -> None:
-    if is_servicing_sheet(table) and not table.kinds and "event" not in defaulted_fields(options):
-        for row in table.rows:
-            findings.warn(
-                table.place(row.number), "read_as_maintenance", _SERVICING, [("default=event=fault",)]
-            )
-    elif not options.event:
-        for number, kind in table.kinds.items():
-            if kind == "maintenance":
-                findings.warn(table.place(number), "read_as_maintenance", _SERVICING)
 
 
 def _doubt_area(table: Table, name: str, terms: Terms, findings: Findings) -> None:

@@ -23,6 +23,7 @@ _RUNNING_TOTALS = Text(
     "The hours only ever rise, and are more than fit between the dates, so they may be an hour meter's "
     "readings, or totals from 0."
 )
+_AGES = Text("The hours only ever rise, so they may be ages at faults. They were added up as shifts.")
 _TIMES_OF_DAY = Text("These follow the faults' times of day, so they may be when each repair ended.")
 _SAYS_UNRELATED = Text("This column calls faults unrelated, but its heading is not known.")
 _COUNTED_FAULTS = Text("The row counts faults that the file does not list one by one.")
@@ -40,6 +41,10 @@ def check_columns(table: Table, entries: Sequence[Entry], findings: Findings, *,
         return
     if (hours := fields.get("hours")) and hours.rank < MAPPED and _are_running_totals(entries):
         refuse(hours, _RUNNING_TOTALS, hours.reading_as("reading", "at_hours", "hours"))
+    elif hours and hours.rank < MAPPED and _are_ages(entries):
+        as_faults = (*hours.reading_as("at_hours")[0], "default=event=fault")
+        place = table.place_in(hours, table.heading_row)
+        findings.warn(place, "perhaps_ages", _AGES, [as_faults, *hours.reading_as("hours")])
     repair = fields.get("repair_hours")
     if repair and repair.rank < MAPPED and not repair.unit and "ended_at" not in fields:
         start = fields.get("started_at") or fields.get("time") or fields.get("date")
@@ -73,6 +78,17 @@ def _are_running_totals(entries: Sequence[Entry]) -> bool:
         if could_be_totals and too_long and (len(shifts) > 2 or shifts[0][1] > 24):
             return True
     return False
+
+
+def _are_ages(entries: Sequence[Entry]) -> bool:
+    by_machine: dict[str | None, list[float]] = defaultdict(list)
+    for entry in entries:
+        if "hours" in entry.names and "date" not in entry.names:
+            by_machine[entry.values.get("machine")].append(entry.values["hours"])
+    series = [hours for hours in by_machine.values() if len(hours) > 1]
+    return any(hours[-1] > max(24, hours[0]) for hours in series) and all(
+        hours == sorted(hours) for hours in series
+    )
 
 
 def _follow(table: Table, start: Column, end: Column) -> bool:

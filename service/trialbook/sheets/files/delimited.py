@@ -10,7 +10,7 @@ from itertools import islice
 
 from trialbook.core.errors import Refusal
 from trialbook.language import Text
-from trialbook.sheets.cells.text import Cell, tidy
+from trialbook.sheets.cells.text import Cell, is_numeric, tidy
 from trialbook.sheets.files.grid import Grid
 from trialbook.sheets.findings import Place, refusal
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS, MAX_CELLS, MAX_ROWS, exceeded
@@ -34,9 +34,7 @@ def read_delimited(text: str, count_headings: CountHeadings) -> Grid:
     if _MARKUP.match(text):
         raise Refusal("unreadable_file", _NOT_A_TABLE)
     declared = _DECLARED.match(text)
-    separator = (
-        declared[1] if declared else max(SEPARATORS, key=lambda each: _fit(text, each, count_headings))
-    )
+    separator = declared[1] if declared else _separator(text, count_headings)
     if text.count(separator) > MAX_CELLS:
         raise exceeded("too_many_cells")
     try:
@@ -66,10 +64,27 @@ def _split(text: str, separator: str, *, last_try: bool = False) -> list[list[Ce
     return rows
 
 
-def _fit(text: str, separator: str, count_headings: CountHeadings) -> tuple[int, int]:
-    """The right separator shows the most known headings, or else the most rows of one width."""
+def _separator(text: str, count_headings: CountHeadings) -> str:
+    """The right one shows the most known headings, or else the most rows of one width."""
+
+    def fit(separator: str) -> tuple[int, int]:
+        rows = [row for row in _first_rows(text, separator) if len(row) > 1]
+        return max(map(count_headings, rows), default=0), max(Counter(map(len, rows)).values(), default=0)
+
+    best = max(SEPARATORS, key=fit)
+    return " " if not any(fit(best)) and _is_spaced(text, count_headings) else best
+
+
+def _is_spaced(text: str, count_headings: CountHeadings) -> bool:
+    """Whether spaces part the columns, as in published data sets. A lone column of names has spaces too."""
+    if any(map(count_headings, _first_rows(text, ","))):
+        return False
+    rows = [cells for row in _first_rows(text, " ") if (cells := [*filter(None, row)])]
+    return len(rows) > 1 and all(
+        len(row) == len(rows[0]) > 2 and any(map(is_numeric, row)) for row in rows[1:]
+    )
+
+
+def _first_rows(text: str, separator: str) -> list[list[str]]:
     sample = io.StringIO(text[:_SAMPLE_LENGTH], newline="")
-    rows = list(islice(csv.reader(sample, delimiter=separator, skipinitialspace=True), HEADING_SEARCH_ROWS))
-    widths = Counter(len(row) for row in rows if len(row) > 1)
-    known = max((count_headings(row) for row in rows if len(row) > 1), default=0)
-    return known, max(widths.values(), default=0)
+    return list(islice(csv.reader(sample, delimiter=separator, skipinitialspace=True), HEADING_SEARCH_ROWS))

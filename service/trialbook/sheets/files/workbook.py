@@ -53,7 +53,8 @@ def read_workbook(content: bytes) -> list[Grid]:
         if isinstance(part, str):
             raise _refusal(part)
         if isinstance(part, dict):
-            grids.append(Grid(**part | {"merged": sorted(map(tuple, part["merged"]))}))
+            part["merged"] = sorted(map(tuple, part["merged"]))
+            grids.append(Grid(**part))
         else:
             grids[-1].rows += [[*map(shared, row)] for row in part]
     return grids

@@ -56,7 +56,8 @@ def _numbers(kind: int, body: bytes) -> Iterator[tuple[int, int, int, float | No
     elif kind == _NUMBER or (kind == _FORMULA and body[12:14] != b"\xff\xff"):
         yield unpack_from("<HHHd", body)
     elif (kind == _FORMULA and body[6] == 2) or (kind == _BOOLEAN_OR_ERROR and body[7]):
-        yield *unpack_from("<HH", body), 0, None
+        row, column, style = unpack_from("<HHH", body)
+        yield row, column, style, None
 
 
 def _records(stream: bytes, at: int) -> Iterator[tuple[int, bytes]]:

@@ -215,7 +215,7 @@ class Planner:
             self._ids.add(event["id"])
         else:
             event["id"] = self._new_id(proposal)
-        if self._entered and (id := self._entered.get((event["type"], event.get("machine"), day_of(event)))):
+        if self._entered and (id := self._entered.get((event["type"], event.get("machine", ""), day_of(event)))):
             self._findings.warn(proposal.place(), "resembles_record", _RESEMBLES.fill(id=id))
         self._plan.new.append(proposal)
 
