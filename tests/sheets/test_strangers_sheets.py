@@ -139,6 +139,20 @@ def test_a_duration_in_a_cell_formatted_as_a_date_is_not_days(fleet, kind):
     ]
 
 
+@pytest.mark.parametrize("kind", ["xls", "xlsx"])
+def test_a_number_stored_as_text_has_the_unit_of_its_format(fleet, kind):
+    imported(fleet, with_formats(kind, *((text, '0"分钟"') for text in ("90", "３０", "2 h"))))
+    assert records(fleet, "repair_hours") == [(1.5,), (0.5,), (2,)]
+
+
+def test_a_name_that_no_machine_can_have_is_offered_mended(fleet):
+    sheet = f"{FAULTS}\n" + "JD/1,2025-06-01,Belt,general\n" * 2
+    [cause] = send(fleet, sheet).json()["causes"]
+    assert (cause["count"], "slash" in cause["message"]) == (2, True)
+    following_advice(fleet, sheet)
+    assert records(fleet, "machine") == [("JD-1",), ("JD-1",)]
+
+
 @pytest.mark.parametrize(("start", "end"), [("23:30", "24:30"), ("24:30", "25:30")])
 def test_a_time_past_24_00_is_on_the_next_day(fleet, start, end):
     result = imported(fleet, f"{FAULTS},Start,End\nA,2025-06-01,Belt,general,{start},{end}")

@@ -80,9 +80,7 @@ def _is_valid(event: Event, proposal: Proposal, findings: Findings) -> bool:
     try:
         parse_draft(event, EVENT_MODELS)
     except Problem as problem:
-        # A bad name is told once: not for the enrolment that a row implies, nor after its line break was.
-        has_two_lines = "\n" in event.get("machine", "") and event["type"] != "machine_enrolled"
-        if problem.field != "machine" or (proposal.stated and not has_two_lines):
+        if problem.field != "machine" or not findings.errors:  # The plan has told of bad names.
             locate(problem, proposal, findings)
         return False
     return True

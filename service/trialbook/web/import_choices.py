@@ -92,7 +92,11 @@ _VALUES = {
     "skip_sheet": Text("Leave out sheet {it}"),
     "sheet": Text("Read sheet {it}"),
 }
-_FIELD_ID = re.compile("|".join(name for name in FIELDS if "_" in name) + "|^hours")
+_BY_EVENT_KEY = {name: field.heading for name, field in FIELDS.items()} | {
+    "occurred_at": FIELDS["date"].heading,
+    "meter_reading": FIELDS["reading"].heading,
+}
+_QUOTED_OR_WORD = re.compile(r"“[^”]*”|\w+", re.ASCII)
 
 
 class Choice(NamedTuple):
@@ -150,9 +154,14 @@ def _word(text: str) -> Text | str:
 
 
 def without_ids(message: Text, language: Language) -> str:
-    """The trial's own refusals name fields as events do."""
+    """The trial's own refusals name fields as events do. In English, hours or date may as well be a plain word."""
 
-    return _FIELD_ID.sub(lambda found: f"“{_TARGETS[found[0]].say(language)}”", message.say(language))
+    def named(found: re.Match[str]) -> str:
+        word = found[0]
+        is_id = word in _BY_EVENT_KEY and (language != "en" or "_" in word or not found.start())
+        return f"“{_BY_EVENT_KEY[word].say(language)}”" if is_id else word
+
+    return _QUOTED_OR_WORD.sub(named, message.say(language))
 
 
 def _naming(layout: Layout, column: Column, option: str, value: str) -> list[str]:

@@ -24,8 +24,8 @@ from trialbook.sheets import limits
 from trialbook.sheets.cells.text import Cell, tidy
 from trialbook.sheets.files import xlsx_cells
 from trialbook.sheets.files.grid import Grid
-from trialbook.sheets.files.number_formats import ERROR
-from trialbook.sheets.files.xls_cells import mended_cells
+from trialbook.sheets.files.number_formats import ERROR, shows_unit
+from trialbook.sheets.files.xls_cells import mend_cells
 
 _ROWS_IN_A_LINE = 1000
 
@@ -65,11 +65,14 @@ def _read_xlsx(content: bytes) -> list[Grid]:
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(rewritten, "w") as copy:
         if sum(part.file_size for part in source.infolist()) > limits.MAX_UNPACKED_BYTES:
             raise limits.exceeded("unpacked_too_large")
-        styles = [part for part in source.infolist() if part.filename.lower() == "xl/styles.xml"]
-        shown = xlsx_cells.read_styles(_unpacked(source, styles[0])) if styles else {}
+        parts = {part.filename.lower(): part for part in source.infolist()}
+        styles, shared = parts.get("xl/styles.xml"), parts.get("xl/sharedstrings.xml")
+        shown = xlsx_cells.read_styles(_unpacked(source, styles)) if styles else {}
+        has_units = any(map(shows_unit, shown.values()))
+        strings = xlsx_cells.read_strings(_unpacked(source, shared)) if shared and has_units else []
         for part in source.infolist():
             if part.filename.lower().endswith((".xml", ".rels")):
-                copy.writestr(part.filename, xlsx_cells.as_shown(_unpacked(source, part), shown))
+                copy.writestr(part.filename, xlsx_cells.as_shown(_unpacked(source, part), shown, strings))
     rewritten.seek(0)
     return [grid for _, grid in _grids(rewritten)]
 
@@ -82,9 +85,7 @@ def _unpacked(source: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
 
 def _read_xls(content: bytes) -> list[Grid]:
     grids = dict(_grids(io.BytesIO(content)))
-    for sheet, row, column, cell in mended_cells(content):
-        if sheet in grids:
-            grids[sheet].rows[row][column] = cell
+    mend_cells(content, grids)
     return list(grids.values())
 
 

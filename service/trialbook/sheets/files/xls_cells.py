@@ -1,4 +1,4 @@
-"""The cells of an xls file that calamine would drop or misread: errors, and numbers whose format matters.
+"""Mending the cells of an xls file that calamine would drop or misread: errors, and numbers whose format matters.
 
 Such a file is a compound file of sectors ([MS-CFB]). One of its streams holds the workbook as records ([MS-XLS]).
 """
@@ -6,17 +6,18 @@ Such a file is a compound file of sectors ([MS-CFB]). One of its streams holds t
 from collections.abc import Iterator, Sequence
 from struct import iter_unpack, unpack, unpack_from
 
-from trialbook.sheets.cells.text import Cell
-from trialbook.sheets.files.number_formats import ERROR, as_meant, shown_by_style
+from trialbook.sheets.files.grid import Grid
+from trialbook.sheets.files.number_formats import ERROR, as_meant, shown_by_style, shows_unit, text_as_meant
 
 _FORMULA, _END, _SHEET, _RKS, _STYLE = 0x0006, 0x000A, 0x0085, 0x00BD, 0x00E0
 _NUMBER, _BOOLEAN_OR_ERROR, _RK, _FORMAT = 0x0203, 0x0205, 0x027E, 0x041E
+_SHARED_TEXT, _TEXT = 0x00FD, 0x0204
 _EXCEL_97 = b"\x00\x06"
 _ENTRY_BYTES, _SMALL_SECTOR_BYTES, _SMALL_STREAM_BYTES = 128, 64, 4096
 
 
-def mended_cells(content: bytes) -> Iterator[tuple[int, int, int, Cell]]:
-    """The index of the sheet, row and column, and what the cell should be."""
+def mend_cells(content: bytes, grids: dict[int, Grid]) -> None:
+    """`grids`: as calamine read them, by the index of their sheets."""
     stream = _workbook_stream(content)
     starts, format_ids, codes = [], [], {}
     for kind, body in _records(stream, 0):
@@ -30,15 +31,19 @@ def mended_cells(content: bytes) -> Iterator[tuple[int, int, int, Cell]]:
         elif kind == _FORMAT:
             codes[unpack_from("<H", body)[0]] = body[3:].decode("gb18030", "replace")
     shown = shown_by_style(format_ids, codes)
-    for sheet, start in enumerate(starts):
-        for kind, body in _records(stream, start):
+    for sheet, grid in grids.items():
+        for kind, body in _records(stream, starts[sheet] if sheet < len(starts) else len(stream)):
             for row, column, style, number in _numbers(kind, body):
                 if number is None:
-                    yield sheet, row, column, ERROR
+                    grid.rows[row][column] = ERROR
                 elif style in shown:
                     cell = as_meant(number, shown[style], is_formula=kind == _FORMULA)
-                    if cell is not None:
-                        yield sheet, row, column, cell
+                    grid.rows[row][column] = grid.rows[row][column] if cell is None else cell
+            if kind in (_SHARED_TEXT, _TEXT):
+                row, column, style = unpack_from("<HHH", body)
+                if style in shown and shows_unit(shown[style]) and row < len(grid.rows):
+                    for text in grid.rows[row][column : column + 1]:  # An empty one may lie outside.
+                        grid.rows[row][column] = text_as_meant(str(text), shown[style]) or text
 
 
 def _numbers(kind: int, body: bytes) -> Iterator[tuple[int, int, int, float | None]]:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import lru_cache
 from xml.parsers import expat
 
-from trialbook.sheets.files.number_formats import ERROR, as_meant, shown_by_style
+from trialbook.sheets.files.number_formats import ERROR, as_meant, shown_by_style, shows_unit, text_as_meant
 
 Attributes = dict[str, str]
 
@@ -54,17 +54,35 @@ def read_styles(xml: bytes) -> dict[str, str]:
     return {str(style): shown for style, shown in shown_by_style(ids, codes).items()}
 
 
-def as_shown(xml: bytes, shown: dict[str, str]) -> bytes:
+def read_strings(xml: bytes) -> list[str]:
+    """The texts that cells share, with any guide to their sound."""
+    strings: list[str] = []
+
+    def start(name: str, _: Attributes) -> None:
+        if _local(name) == "si":
+            strings.append("")
+
+    def add(text: str) -> None:
+        if strings:
+            strings[-1] += text
+
+    parser = _parser(start, lambda _: None)
+    parser.CharacterDataHandler, parser.buffer_text = add, True
+    parser.Parse(xml.translate(None, _CONTROLS), True)
+    return strings
+
+
+def as_shown(xml: bytes, shown: dict[str, str], strings: list[str]) -> bytes:
     """A part of the workbook, rewritten if it is a sheet."""
     try:
-        return _Rewriter(xml.translate(None, _CONTROLS), shown).rewritten()
+        return _Rewriter(xml.translate(None, _CONTROLS), shown, strings).rewritten()
     except _NotASheetError:
         return xml
 
 
 class _Rewriter:
-    def __init__(self, xml: bytes, shown: dict[str, str]) -> None:
-        self._xml, self._shown = xml, shown
+    def __init__(self, xml: bytes, shown: dict[str, str], strings: list[str]) -> None:
+        self._xml, self._shown, self._strings = xml, shown, strings
         self._parser = _parser(self._root, self._end)
         self._pieces: list[bytes] = []
         self._copied = self._cell_start = 0
@@ -93,7 +111,7 @@ class _Rewriter:
             self._children, self._value = [], []
         else:
             self._children.append(local)
-            if local == "v":
+            if local in ("v", "t"):
                 self._parser.CharacterDataHandler = self._value.append
 
     def _end(self, name: str) -> None:
@@ -115,7 +133,9 @@ class _Rewriter:
         if not value and "f" in self._children and kind not in ("str", "inlineStr"):
             return "str", "#UNCALCULATED!"
         shown = self._shown.get(self._cell.get("s", "0"))
-        if kind != "n" or not shown or not value:
-            return None
-        cell = as_meant(float(value), shown, is_formula="f" in self._children)
+        cell = None
+        if shown and value and kind == "n":
+            cell = as_meant(float(value), shown, is_formula="f" in self._children)
+        elif shown and value and kind != "b" and shows_unit(shown):
+            cell = text_as_meant(self._strings[int(value)] if kind == "s" else value, shown)
         return None if cell is None else ("str", cell) if isinstance(cell, str) else ("n", value)

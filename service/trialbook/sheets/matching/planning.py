@@ -8,14 +8,14 @@ from itertools import chain
 from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.inputs import quoted
+from trialbook.core.inputs import MAX_ID_LENGTH, is_id, quoted
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import RECORD_FIELDS
-from trialbook.sheets.findings import Findings, Remedy
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
 from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.limits import MAX_RECORDS, exceeded
 from trialbook.sheets.matching.earlier import Earlier, Past, comparable
@@ -30,6 +30,7 @@ _ENTERED = {Shift: "hours_logged", Fault: "fault_reported"}
 
 _UNKNOWN_MACHINE = Text("Machine “{name}” is not enrolled. Correct the name, or enrol the machine.")
 _TWO_LINES = Text("The machine's name has a line break: “{name}”. A row is of one machine.")
+_NO_NAME = Text("“{name}” cannot name a machine: it has a slash or an invisible character, or is too long.")
 _VOIDED = Text("The row was imported before, and its record {id} is voided, so it was not added again.")
 _REPEATED_ID = Text("An earlier row has this record ID. If this is a new record, clear its ID.")
 _METER_STARTED = Text(
@@ -215,7 +216,9 @@ class Planner:
             self._ids.add(event["id"])
         else:
             event["id"] = self._new_id(proposal)
-        if self._entered and (id := self._entered.get((event["type"], event.get("machine", ""), day_of(event)))):
+        if self._entered and (
+            id := self._entered.get((event["type"], event.get("machine", ""), day_of(event)))
+        ):
             self._findings.warn(proposal.place(), "resembles_record", _RESEMBLES.fill(id=id))
         self._plan.new.append(proposal)
 
@@ -237,11 +240,12 @@ class Planner:
         enrolments = []
         for proposal in (*self._plan.new, *(edit.proposal for edit in self._plan.edits)):
             name = proposal.event.get("machine", "")
+            if name and not is_id(name):
+                self._refuse_name(proposal, name)
+                continue
             if (described := unknown.pop(name, None)) is None:
                 continue
-            if "\n" in name:
-                self._refuse_two_lines(proposal, name)
-            elif not self._options.enrol:
+            if not self._options.enrol:
                 place, message = proposal.place("machine"), _UNKNOWN_MACHINE.fill(name=quoted(name))
                 alike = self._spelled_alike(proposal, name)
                 remedies = [*alike, ("enrol=true",)]
@@ -257,10 +261,15 @@ class Planner:
             event["id"] = self._new_id(enrolments[-1])
         return enrolments
 
-    def _refuse_two_lines(self, proposal: Proposal, name: str) -> None:
+    def _refuse_name(self, proposal: Proposal, name: str) -> None:
         lines, column = [line for line in name.splitlines() if line], proposal.table.fields.get("machine")
-        remedies = column.reading_value_as(name, *lines, " ".join(lines)) if column else []
-        place, message = proposal.place("machine"), _TWO_LINES.fill(name=quoted(" / ".join(lines)))
+        mended = " ".join("".join(char if char.isprintable() else " " for char in name).split()).replace(
+            "/", "-"
+        )
+        others = [*filter(is_id, dict.fromkeys((*lines, mended))), TO_FILL_IN]
+        remedies = column.reading_value_as(name, *others) if column and len(name) <= MAX_ID_LENGTH else []
+        message = (_TWO_LINES if len(lines) > 1 else _NO_NAME).fill(name=quoted(" / ".join(lines)))
+        place = proposal.place("machine")
         self._findings.refuse(place, "invalid_cell", message, "machine", remedies, about=name, of_row=True)
 
     def _spelled_alike(self, proposal: Proposal, name: str) -> list[Remedy]:

@@ -34,7 +34,6 @@ _HINTS = {
     }.items()
 }
 _AMOUNTS: tuple[Shape, ...] = ("durations", "counts", "numbers")
-_OF_JOBS = re.compile(r"(?:(?:job|work|maintenance|repair|service)[ _]?)?type")
 _NOT_WHEN_IT_HAPPENED = re.compile(r"next|due|end|clos|updat|purchas|install|下次|购|出厂")
 
 
@@ -97,10 +96,12 @@ class _Guesser:
         table = self._table
         if not table.named_machine:
             self._by_heading("machine", "names", "text", "counts", "numbers")
-            self._take(
-                "machine",
-                self._shaped("names")[:1] or [each for each in self._shaped("text") if not each.index],
-            )
+            leading = [
+                column
+                for column, shape in self._free
+                if not column.index and (shape == "text" or table.has_ends)
+            ]
+            self._take("machine", self._shaped("names") or leading)
         if table.lists_machines and not self._seems_a_log():
             return {}
         self._find_dates()
@@ -156,10 +157,6 @@ class _Guesser:
             )
         self._by_heading("description", "names", "text")
         if not self._has("description", "component", "severity", "event"):
-            self._take(
-                "description",
-                [each for each in self._shaped("text", "names") if _OF_JOBS.fullmatch(folded(each.heading))],
-            )
             self._take(
                 "description", [each for each in self._shaped("text", "names") if not self._is_short(each)]
             )
