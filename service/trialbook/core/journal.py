@@ -38,8 +38,3 @@ class Journal:
     def append(self, items: list[Any], item: object) -> None:
         items.append(item)
         self.on_undo(list.pop, items)
-
-    def append_at(self, lists: dict[Any, list[Any]], key: object, item: object) -> None:
-        if key not in lists:
-            self.put(lists, key, [])
-        self.append(lists[key], item)

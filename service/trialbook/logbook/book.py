@@ -25,6 +25,7 @@ T = TypeVar("T")
 
 # No client can send an id with a slash, so the opening's id collides with none.
 OPENING_ID = "/opened"
+_LONG_BATCH = 1000
 
 
 class Entry(NamedTuple):
@@ -105,14 +106,21 @@ class Logbook:
     ) -> tuple[Receipt, T] | list[Problem]:
         """A dry run: what `look` sees in the state that the batch would leave, or every problem in it."""
         self.require_clock(batch.drafts)
-        with self.cache.holding(kind, id) as slot:
-            with self.database.reading() as connection:
-                state = slot.caught_up(connection)
-                appending = self.writer.appending(state, [batch], connection)
-            slot.state = None  # until the batch is taken back
+
+        def tried_on(state: S) -> tuple[Receipt, T] | list[Problem]:
+            appending = self.writer.appending(state, [batch], None)
             outcome = appending.take(batch, most_problems=None)
             result = (outcome, look(state)) if isinstance(outcome, Receipt) else outcome
             appending.abandon()
+            return result
+
+        if len(batch.drafts) > _LONG_BATCH and len(batch.drafts) > self.head(kind, id).version:
+            return tried_on(self.past(kind, id))  # A copy costs less than the batch, and holds up no append.
+        with self.cache.holding(kind, id) as slot:
+            with self.database.reading() as connection:
+                state = slot.caught_up(connection)
+            slot.state = None  # until the batch is taken back
+            result = tried_on(state)
             slot.state = state
             return result
 

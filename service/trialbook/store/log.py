@@ -87,12 +87,7 @@ def claim(connection: Connection, stream: str) -> Head:
 
 def append(connection: Connection, by_stream: Mapping[str, Sequence[Link]]) -> None:
     """The caller holds the heads' locks."""
-    # A copy of the text: the driver leaves its UTF-8 in the string, which the stream's state goes on holding.
-    events = (
-        (stream, sequence, id, body if body.isascii() else body.encode().decode(), hash)
-        for stream, links in by_stream.items()
-        for sequence, id, body, hash in links
-    )
+    events = ((stream, *link) for stream, links in by_stream.items() for link in links)
     insert_rows(connection, "events (stream, sequence, id, body, hash)", events)
     moved = [
         (stream, last.sequence, last.hash) for stream, links in by_stream.items() for last in (links[-1],)

@@ -16,7 +16,9 @@ from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.indexes.flags import Flags
 from trialbook.trial.indexes.ledger import Ledger
 from trialbook.trial.indexes.machine import Machine
+from trialbook.trial.model.packing import pack_revision
 from trialbook.trial.model.records import READERS, Enrolment, Fault, Record, Repair, fields, renamed
+from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.model.rules import Rules, StandardTerms, Terms
 from trialbook.trial.model.rulings import reclassifies, ruled_changes
 from trialbook.trial.model.totals import Totals
@@ -54,10 +56,8 @@ class TrialState(Questioned):
         self.lifecycle_events: tuple[Event, ...] = ()  # amendments, closings and reopenings
         self.ledger = Ledger()
         self.voided: dict[str, Record] = {}
-        self.voided_repairs: dict[str, list[Repair]] = {}  # by fault
-        # For each record that was changed or voided: the texts of its event and of those that followed.
-        # A ruling or renaming that changed it is given the `target` and `changes` of a correction.
-        self.revisions: dict[str, list[str]] = {}
+        self.voided_repairs: dict[str, tuple[Repair, ...]] = {}  # by fault
+        self.revisions = Revisions()
         self.reported: list[tuple[int, str]] = []  # the sequence and id of every fault, voided or not
         # The latest ruling on each fault that has had one; None once a correction has overtaken it.
         self.rulings: dict[str, Event | None] = {}
@@ -103,7 +103,7 @@ class TrialState(Questioned):
         return self._numbers.get(id) if record is None else record.sequence
 
     def edition(self, id: str) -> object:
-        return len(self.revisions.get(id, ()))
+        return len(self.revisions[id]) if id in self.revisions else 0
 
     def _examined(self) -> QuestionIndex:
         self._recomputed()
@@ -151,13 +151,16 @@ class TrialState(Questioned):
         kind = event["type"]
         if reader := READERS.get(kind):
             record = reader(event, text, self.terms.zone)
+            if isinstance(record, Repair):  # one id in memory, not two
+                record = record._replace(fault=self.ledger.records[record.fault].id)
             self._swap(None, record)
             if isinstance(record, Fault):
                 self.journal.append(self.reported, (record.sequence, record.id))
             return
         self.journal.put(self._numbers, event["id"], event["sequence"])
         if kind in ("record_corrected", "record_voided", "fault_ruled"):
-            self.journal.put(self._subjects, event["id"], event.get("target") or event["fault"])
+            subject = self.ledger.records[event.get("target") or event["fault"]]
+            self.journal.put(self._subjects, event["id"], subject.id)
         if kind == "record_corrected":
             self._correct(event, text)
         elif kind == "fault_ruled":
@@ -165,9 +168,9 @@ class TrialState(Questioned):
         elif kind == "machine_renamed":
             self._rename(event)
         elif kind == "record_voided":
-            for repair in list(self.repairs_of(event["target"])):
-                self._void(repair, text)
-            self._void(self.ledger.records[event["target"]], text)
+            packed = pack_revision(text)
+            for record in (*self.repairs_of(event["target"]), self.ledger.records[event["target"]]):
+                self._void(record, packed)
         elif topic := self.topics.get(kind):
             topic.evolve(self, event)
             if topic is self.answers:
@@ -191,9 +194,8 @@ class TrialState(Questioned):
         self.journal.on_undo(note, subject)
 
     def _revise(self, record: Record, text: str) -> None:
-        if record.id not in self.revisions:
-            self.journal.append_at(self.revisions, record.id, record.text)
-        self.journal.append_at(self.revisions, record.id, text)
+        self.revisions.add(record, pack_revision(text))
+        self.journal.on_undo(self.revisions.remove_last, record.id)
 
     def _correct(self, event: Event, text: str) -> None:
         old = self.ledger.records[event["target"]]
@@ -230,12 +232,23 @@ class TrialState(Questioned):
                 self.journal.put(self.voided, record.id, renamed(record, new))
                 self._note(self._questions.note_change, record)
 
-    def _void(self, record: Record, text: str) -> None:
-        self._revise(record, text)
-        self._swap(record, None)
-        self.journal.put(self.voided, record.id, record)
+    def _void(self, record: Record, packed: str) -> None:
+        """In one step of the journal, since the undo of an import voids very many."""
+        self.revisions.add(record, packed)
+        self._exchange(record, None)
+        self.voided[record.id] = record
         if isinstance(record, Repair):
-            self.journal.append_at(self.voided_repairs, record.fault, record)
+            self.voided_repairs[record.fault] = (*self.voided_repairs.get(record.fault, ()), record)
+        self.journal.on_undo(TrialState._unvoid, self, record)
+
+    def _unvoid(self, record: Record) -> None:
+        if isinstance(record, Repair):
+            self.voided_repairs[record.fault] = self.voided_repairs[record.fault][:-1]
+            if not self.voided_repairs[record.fault]:
+                del self.voided_repairs[record.fault]
+        del self.voided[record.id]
+        self._exchange(None, record)
+        self.revisions.remove_last(record.id)
 
     def _change_lifecycle(self, event: Event) -> None:
         match event["type"]:

@@ -26,13 +26,16 @@ class FaultGroup(NamedTuple):
     past_cut: bool
     excluded: Exclusion | None
     duration: int  # repair time given as durations
-    intervals: Sequence[Interval]
     cost: int
     repaired_at: int | None  # when its repair was finished; None while it is open
 
     @property
     def records(self) -> list[Fault | Repair]:
         return [*self.faults, *self.repairs]
+
+    @property
+    def intervals(self) -> list[Interval]:
+        return [repair.interval for repair in self.repairs if repair.duration is None and repair.interval]
 
 
 def stated_age(fault: Fault, usage: Usage) -> int | None:
@@ -67,7 +70,7 @@ def assess(
         excluded = "minor_in_batch"  # B.4.1
 
     duration = cost = 0
-    intervals, ends = [], []
+    ends = []
     records: list[Fault | Repair] = [*faults, *repairs]
     for record in records:
         cost += record.cost
@@ -75,7 +78,6 @@ def assess(
             duration += record.duration
             ends.append(record.instant)
         elif isinstance(record, Repair) and record.interval:
-            intervals.append(record.interval)
             ends.append(_end(record))
     repaired_at = max(cause.instant, min(ends)) if ends else None
     for unfinished in {repair.fault for repair in repairs if not repair.finished}:
@@ -91,7 +93,6 @@ def assess(
         past_cut,
         excluded,
         duration,
-        tuple(intervals),
         cost,
         repaired_at,
     )

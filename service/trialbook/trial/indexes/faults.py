@@ -6,10 +6,11 @@ between the old and the new hours of the machine.
 
 from bisect import bisect_left, bisect_right, insort
 from collections.abc import Iterable, Mapping
-from datetime import date, timedelta
-from operator import itemgetter
-from typing import Any, NamedTuple
+from datetime import date
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
+from trialbook.core.times import DAY
 from trialbook.trial.indexes.fault_groups import FaultGroup, assess
 from trialbook.trial.indexes.flags import Flags
 from trialbook.trial.indexes.intervals import IntervalUnion
@@ -61,7 +62,6 @@ class Faults:
         self._flags = flags
         self._touched: dict[str, None] = {}
         self._by_age: list[tuple[int, str]] = []
-        self._by_day: list[tuple[date, str]] = []
         self._logged, self._cut_days = 0, (date.max, date.max)
 
     def add_or_remove(self, fault: Fault, sign: int) -> None:
@@ -121,12 +121,12 @@ class Faults:
         logged, cut_days = usage.used.logged, (usage.cut_day or date.max, usage.past_from or date.max)
         if logged != self._logged and self._by_age:
             low, high = sorted((logged, self._logged))
-            self._touch_between(self._by_age, low, high)
-            self._touch_between(self._by_age, low + DAY_OF_HOURS, high + DAY_OF_HOURS)
+            self._touch_ages(low, high)
+            self._touch_ages(low + DAY_OF_HOURS, high + DAY_OF_HOURS)
         if cut_days != self._cut_days:
             for first, last in map(sorted, zip(cut_days, self._cut_days, strict=True)):
                 if first != last:
-                    self._touch_between(self._by_day, first - timedelta(1), last)
+                    self._touch_days(first, last)
         self._logged, self._cut_days = logged, cut_days
         if not self._touched:
             return
@@ -145,9 +145,15 @@ class Faults:
             self._tally(group, 1)
             self.reassessed.update(fault.id for fault in group.faults)
 
-    def _touch_between(self, index: list[tuple[Any, str]], low: Any, high: Any) -> None:
-        start, end = (bisect_right(index, edge, key=itemgetter(0)) for edge in (low, high))
-        self.touch(id for _, id in index[start:end])
+    def _touch_ages(self, low: int, high: int) -> None:
+        start, end = (bisect_right(self._by_age, edge, key=itemgetter(0)) for edge in (low, high))
+        self.touch(id for _, id in self._by_age[start:end])
+
+    def _touch_days(self, first: date, last: date) -> None:
+        """In any time zone, a day lies within a day of the same date in UTC."""
+        edges = ((day - date(1970, 1, 1)).days + margin for day, margin in ((first, -1), (last, 2)))
+        start, end = (bisect_left(self.in_order, edge * DAY, key=attrgetter("instant")) for edge in edges)
+        self.touch(fault.id for fault in self.in_order[start:end] if first <= fault.day <= last)
 
     def _drop(self, id: str) -> None:
         if id in self.groups:
@@ -155,7 +161,6 @@ class Faults:
 
     def _tally(self, group: FaultGroup, sign: int) -> None:
         cause = group.cause
-        add_or_remove(self._by_day, (cause.day, cause.id), sign)
         if group.age is not None:
             add_or_remove(self._by_age, (group.age, cause.id), sign)
         if group.excluded:

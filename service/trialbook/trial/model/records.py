@@ -13,22 +13,14 @@ from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import Event, canonical, parsed
 from trialbook.core.times import has_time, place
-from trialbook.trial.model.events import Severity
+from trialbook.trial.model.events import SEVERITIES, Severity
+from trialbook.trial.model.packing import pack_fault, pack_repair, pack_shift, unpack
 from trialbook.trial.model.units import money, optional_ticks, ticks
 
 Interval = tuple[int, int]
 
-# Most of a long log is shifts, and a third of a shift's text is these. JSON holds no raw control character.
-_PACKING = (
-    ('{"fingerprint":"', "\1"),
-    ('","occurred_at":"', "\2"),
-    ('","recorded_at":"', "\3"),
-    ('Z","recorded_by":"', "\4"),
-    ('","schema":1,"sequence":', "\5"),
-    (',"stream":"trial/', "\6"),
-    ('","type":"hours_logged"', "\7"),
-)
 _shared_ticks = lru_cache(maxsize=4096)(ticks)  # equal amounts then share their memory
+_SEVERITIES = {severity: severity for severity in SEVERITIES}  # and so do these
 
 
 class Enrolment(NamedTuple):
@@ -62,10 +54,7 @@ class Shift(NamedTuple):
 
     @property
     def text(self) -> str:
-        text = self.packed
-        for part, mark in _PACKING:
-            text = text.replace(mark, part)
-        return text
+        return unpack(self.packed)
 
 
 class Reading(NamedTuple):
@@ -99,7 +88,11 @@ class Fault(NamedTuple):
     cost: int
     component: str  # empty if it is not stated, like the next
     description: str
-    text: str
+    packed: str
+
+    @property
+    def text(self) -> str:
+        return unpack(self.packed)
 
     @property
     def time(self) -> int:
@@ -117,7 +110,11 @@ class Repair(NamedTuple):
     duration: int | None
     interval: Interval | None
     cost: int
-    text: str
+    packed: str
+
+    @property
+    def text(self) -> str:
+        return unpack(self.packed)
 
     @property
     def time(self) -> int:
@@ -155,8 +152,10 @@ def renamed(record: Record, machine: str) -> Record:
     if isinstance(record, Repair):
         return record
     text = canonical(fields(record) | {"machine": machine})
-    if isinstance(record, Shift):
-        return record._replace(machine=machine, packed=_packed(text))
+    if isinstance(record, Shift | Fault):
+        return record._replace(
+            machine=machine, packed=(pack_shift if isinstance(record, Shift) else pack_fault)(text)
+        )
     return record._replace(machine=machine, text=text)
 
 
@@ -185,15 +184,8 @@ def _shift(e: Event, text: str, zone: ZoneInfo) -> Shift:
     unstated = 0 if "work_hours" in e else hours or 1
     machine, timed = intern(e["machine"]), has_time(e["occurred_at"])
     return Shift(
-        instant, e["sequence"], e["id"], machine, day, timed, hours, work, area, unstated, _packed(text)
+        instant, e["sequence"], e["id"], machine, day, timed, hours, work, area, unstated, pack_shift(text)
     )
-
-
-def _packed(text: str) -> str:
-    if text:
-        for part, mark in _PACKING:
-            text = text.replace(part, mark)
-    return text
 
 
 def _reading(e: Event, text: str, zone: ZoneInfo) -> Reading:
@@ -213,7 +205,7 @@ def _fault(e: Event, text: str, zone: ZoneInfo) -> Fault:
         intern(e["machine"]),
         day,
         has_time(e["occurred_at"]),
-        e["severity"],
+        _SEVERITIES[e["severity"]],
         e["related"],
         e.get("caused_by"),
         optional_ticks(e.get("at_hours")),
@@ -223,15 +215,28 @@ def _fault(e: Event, text: str, zone: ZoneInfo) -> Fault:
         money(e.get("parts_cost", 0)),
         intern(e.get("component", "")),
         e.get("description", ""),
-        text,
+        pack_fault(text),
     )
 
 
 def _repair(e: Event, text: str, zone: ZoneInfo) -> Repair:
     interval = (place(e["started_at"], zone)[0], place(e["ended_at"], zone)[0]) if "ended_at" in e else None
     (instant, day), finished = place(e["occurred_at"], zone), e.get("finished", True)
+    if interval and interval[1] == instant:
+        instant = interval[1]  # one number in memory, not two
     duration, cost = optional_ticks(e.get("hours")), money(e.get("parts_cost", 0))
-    return Repair(instant, e["sequence"], e["id"], e["fault"], day, finished, duration, interval, cost, text)
+    return Repair(
+        instant,
+        e["sequence"],
+        e["id"],
+        e["fault"],
+        day,
+        finished,
+        duration,
+        interval,
+        cost,
+        pack_repair(text),
+    )
 
 
 def _maintenance(e: Event, text: str, zone: ZoneInfo) -> Maintenance:
