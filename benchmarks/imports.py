@@ -96,7 +96,9 @@ def by_commands(path: Path, folder: Path) -> dict[str, Step]:
         )
         answer = json.loads(process.stdout.read())
         usage = os.wait4(process.pid, 0)[2]
-        return Step(answer, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if psutil.MACOS else 1e3))
+        return Step(
+            answer, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if psutil.MACOS else 1024) / 1e6
+        )
 
     importing = (IMPORT, "import", path, "--trial", "t", "--standard", "custom", "--enrol", "--json")
     first = run(*importing)

@@ -1,6 +1,5 @@
 """A plan's events as the drafts of one append, and their problems as findings about rows."""
 
-import zlib
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,13 +10,13 @@ import orjson
 
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
+from trialbook.core.pacing import paced
+from trialbook.core.packed_texts import PackedTexts
 from trialbook.core.streams import Draft, parse_draft
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer
 from trialbook.sheets.matching.planning import Plan
 from trialbook.trial.model.events import EVENT_MODELS
-
-_PAGE = 1000
 
 
 class Drafts(Sequence[Draft]):
@@ -27,11 +26,9 @@ class Drafts(Sequence[Draft]):
         """Empties `plan.new`."""
         self._rows = array("L")
         self._alike: list[Proposal] = []  # for each, one that stands for all of its table and kind
-        self._pages: list[bytes] = []
-        self._open: tuple[int, list[Event]] = -1, []
-        page: list[Event] = []
+        self._texts, self.ids = PackedTexts(), PackedTexts()
         alike: dict[object, Proposal] = {}
-        for proposal, event in _in_order(plan):
+        for proposal, event in paced(_in_order(plan)):
             if _is_valid(event, proposal, findings):
                 kind = proposal.event["type"]
                 shape = id(proposal.table), kind, proposal.stated, proposal.fault is None
@@ -39,11 +36,8 @@ class Drafts(Sequence[Draft]):
                     alike[shape] = replace(proposal, event={"type": kind})
                 self._alike.append(alike[shape])
                 self._rows.append(proposal.row)
-                page.append(event)
-            if len(page) == _PAGE:
-                self._pages.append(zlib.compress(orjson.dumps(page), 1))
-                page.clear()
-        self._pages.append(zlib.compress(orjson.dumps(page), 1))
+                self._texts.append(orjson.dumps(event).decode())
+                self.ids.append(event.get("id", ""))
         plan.new.clear()
 
     def source(self, index: int) -> Proposal:
@@ -62,10 +56,7 @@ class Drafts(Sequence[Draft]):
         return len(self._rows)
 
     def __getitem__(self, index: Any) -> Any:
-        number, within = divmod(index, _PAGE)
-        if self._open[0] != number:
-            self._open = number, orjson.loads(zlib.decompress(self._pages[number]))
-        return parse_draft(self._open[1][within], EVENT_MODELS)
+        return parse_draft(orjson.loads(self._texts[index]), EVENT_MODELS)
 
 
 def _in_order(plan: Plan) -> Iterator[tuple[Proposal, Event]]:

@@ -1,12 +1,15 @@
 """A trial's past imports, read from its log: each event names the import that made it, or that it undoes."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 from pydantic import BaseModel, Field
 
 from trialbook.core.hash_chain import Event, parsed
+from trialbook.core.pacing import paced
 from trialbook.logbook.book import Logbook
+from trialbook.trial.model.records import fields
+from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.stream import Trial
 
 IMPORTED = "row-"
@@ -39,7 +42,9 @@ def import_of(event: Event) -> str | None:
     return "".join(filter(str.isalnum, event["recorded_at"])) if event["id"].startswith(IMPORTED) else None
 
 
-def holding(key: str, texts: Iterable[str]) -> Iterable[Event]:
+def revised_with(key: str, revisions: Revisions) -> Iterator[Event]:
+    """The corrections and voids that have this key."""
+    texts = (text for id in paced(revisions) for text in revisions.later(id))
     return (event for text in texts if f'"{key}":' in text and key in (event := parsed(text)))
 
 
@@ -47,7 +52,7 @@ def past_imports(logbook: Logbook, id: str) -> list[PastImport]:
     """In the order of the log."""
     with logbook.reading(Trial, id) as trial:
         live, voided = list(trial.records.values()), list(trial.voided.values())
-        changes = [text for texts in trial.revisions.values() for text in texts[1:]]
+        revisions = trial.revisions.copy()
     found: dict[str, PastImport] = {}
 
     def entry(id: str, event: Event) -> PastImport:
@@ -57,18 +62,16 @@ def past_imports(logbook: Logbook, id: str) -> list[PastImport]:
         return found[id]
 
     for records in (live, voided):
-        for record in records:
-            if ('"import_id":' in record.text or record.id.startswith(IMPORTED)) and (
-                made_by := import_of(event := parsed(record.text))
-            ):
+        for record in paced(records):
+            if made_by := import_of(event := fields(record)):
                 past = entry(made_by, event)
                 past.added += 1
                 past.added_by_type[event["type"]] += 1
                 past.standing += records is live
-    for event in holding("import_id", changes):
+    for event in revised_with("import_id", revisions):
         entry(event["import_id"], event).corrected += 1
     latest: dict[str, Event] = {}
-    for event in holding("undoes", changes):
+    for event in revised_with("undoes", revisions):
         if event["sequence"] >= latest.get(event["undoes"], event)["sequence"]:
             latest[event["undoes"]] = event
     for undone, event in latest.items():

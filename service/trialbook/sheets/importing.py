@@ -21,7 +21,6 @@ from trialbook.language import Language, Text
 from trialbook.logbook.append import Batch, Receipt
 from trialbook.logbook.book import Logbook
 from trialbook.sheets.cells.words import words_like
-from trialbook.sheets.collecting import collector_paused
 from trialbook.sheets.describing import describe, describe_tables
 from trialbook.sheets.drafts import Drafts, locate
 from trialbook.sheets.events.assumptions import warn_of_assumptions
@@ -37,6 +36,7 @@ from trialbook.sheets.history import import_of
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
+from trialbook.sheets.memory import give_back, in_bulk
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.remembering import remember
 from trialbook.sheets.result import ImportResult, TableRead
@@ -63,7 +63,7 @@ class Upload(NamedTuple):
     language: Language
 
 
-@collector_paused()
+@in_bulk()
 def import_file(
     logbook: Logbook, upload: Upload, reach: Callable[[float], object] = lambda _: None
 ) -> ImportResult:
@@ -78,7 +78,6 @@ def import_file(
     return result
 
 
-@collector_paused()
 def import_tables(
     logbook: Logbook,
     upload: Upload,
@@ -98,6 +97,7 @@ def import_tables(
     thousands = count(1)
 
     def step(size: int) -> None:
+        give_back()
         reach(0.55 + 0.35 * min(1, next(thousands) * size / len(drafts)))
 
     def figures_of(trial: Trial) -> Metrics:
@@ -114,7 +114,7 @@ def import_tables(
     envelope = {"import_id": drafts.digest(version)} | (
         {"import_file": options.file_name} if options.file_name else {}
     )
-    batch = Batch(drafts, upload.caller, version, step, envelope=envelope, itemised=False)
+    batch = Batch(drafts, upload.caller, version, step, envelope=envelope, itemised=False, ids=drafts.ids)
     figures, id = None, None
     if options.dry_run or findings.errors:
         figures = _dry_run(logbook, upload.trial, batch, drafts.source, findings, figures_of)
@@ -160,7 +160,7 @@ def _plan(
     lists_faults = "severity" in defaults or any("severity" in table.fields for table in tables)
     purposes = []
     for table, orders in zip(tables, date_orders(tables, options), strict=True):
-        entries = list(read_entries(table, orders, options, findings))
+        entries = read_entries(table, orders, options, findings)
         check_columns(table, entries, findings, lists_faults=lists_faults)
         given = defaults | _assumed_severity(table, defaults, terms, findings)
         purposes.append(Purpose(table, entries, given, roster, findings))

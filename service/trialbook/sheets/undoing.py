@@ -1,21 +1,23 @@
 """Voiding what an import added, except what later records rest on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from operator import attrgetter
 from typing import Any
 
 from pydantic import BaseModel, Field
 
 from trialbook.core.errors import Closed, Conflict, NotFound, Problem, VersionConflict
 from trialbook.core.inputs import Input, Reason, quoted
+from trialbook.core.pacing import paced
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, RecordVoided
 from trialbook.language import Language, Text
 from trialbook.logbook.append import Batch
 from trialbook.logbook.book import Logbook
-from trialbook.sheets.collecting import collector_paused
-from trialbook.sheets.history import import_of, past_imports
+from trialbook.sheets.history import import_of, revised_with
 from trialbook.sheets.limits import MAX_LISTED
+from trialbook.sheets.memory import give_back, in_bulk
 from trialbook.trial.model.records import Enrolment, Record, Repair, fields
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics
@@ -58,13 +60,11 @@ class _Voids(Sequence[Draft]):
         )
 
 
-@collector_paused()
+@in_bulk()
 def undo_import(
     logbook: Logbook, trial: str, id: str, undo: Undo, caller: Caller, language: Language
 ) -> UndoResult:
-    past = next((each for each in past_imports(logbook, trial) if each.id == id), None)
-    if past is None:
-        raise NotFound("import_not_found", _NOT_FOUND.fill(id=quoted(id)))
+    corrections = _count_corrections(logbook, trial, id)
     for _ in range(_ATTEMPTS):
         with suppress(VersionConflict):
             own, kept = _void(logbook, trial, id, undo.reason, caller)
@@ -72,7 +72,7 @@ def undo_import(
     else:
         raise Conflict("import_overtaken", _OVERTAKEN)
     with logbook.reading(Trial, trial) as state:
-        standing, figures = sum(each in state.records for each in own), metrics(state)
+        standing, figures = sum(each.id in state.records for each in own), metrics(state)
     return UndoResult(
         id=id,
         version=figures.version,
@@ -82,38 +82,46 @@ def undo_import(
             KeptRecord(record=record, message=why.say(language))
             for record, why in [*kept.items()][:MAX_LISTED]
         ],
-        corrections_kept=past.corrected,
+        corrections_kept=corrections,
         metrics=figures,
     )
 
 
+def _count_corrections(logbook: Logbook, trial: str, id: str) -> int:
+    """Those that the import made, if there is such an import."""
+    with logbook.reading(Trial, trial) as state:
+        revisions, records = state.revisions.copy(), [*state.records.values(), *state.voided.values()]
+    corrections = sum(event["import_id"] == id for event in revised_with("import_id", revisions))
+    if not corrections and not any(_made_by(id, records)):
+        raise NotFound("import_not_found", _NOT_FOUND.fill(id=quoted(id)))
+    return corrections
+
+
 def _void(
     logbook: Logbook, trial: str, id: str, reason: str, caller: Caller
-) -> tuple[set[str], dict[str, Text]]:
+) -> tuple[list[Record], dict[str, Text]]:
     """Gives the import's records that stood before, and why some were kept."""
     with logbook.reading(Trial, trial) as state:
-        standing = list(state.records.values())
-    records = [record for record in standing if import_of(fields(record)) == id]
-    own = {record.id for record in records}
+        records = list(state.records.values())
+    records = list(_made_by(id, records))
     # Last first, and machines last of all, so that nothing is voided before what rests on it.
-    records.sort(key=lambda record: (isinstance(record, Enrolment), -record.sequence))
+    records.sort(key=attrgetter("sequence"), reverse=True)
+    records.sort(key=lambda record: isinstance(record, Enrolment))
     # The trial's lock is held from here on, so that this process's appends cannot come in between.
     with logbook.reading(Trial, trial) as state:
-        kept = {
-            record.id: _REPAIRED
-            for record in records
-            if any(repair.id not in own for repair in state.repairs_of(record.id))
-        }
-        targets = [
-            record.id
-            for record in records
-            if record.id in state.records and record.id not in kept and not _goes_with_fault(record, own)
-        ]
-        batch = Batch(_Voids(targets, reason), caller, state.version, envelope={"undoes": id}, itemised=False)
+        targets, kept = _sort_out(state, records)
+
+        def step(_: int) -> None:
+            state.totals  # noqa: B018 (adding up frees what the voided faults held)
+            give_back()
+
+        batch = Batch(
+            _Voids(targets, reason), caller, state.version, step, {"undoes": id}, itemised=False, ids=[None]
+        )
         try:
             if targets:
                 logbook.record(Trial, trial, batch)
-            return own, kept
+            return records, kept
         except Problem as problem:
             if problem.index is None:
                 raise
@@ -122,11 +130,23 @@ def _void(
             kept[targets[refused.index or 0]] = _why_kept(refused)
         if targets := [target for target in targets if target not in kept]:
             logbook.record(Trial, trial, batch._replace(drafts=_Voids(targets, reason)))
-    return own, kept
+    return records, kept
 
 
-def _goes_with_fault(record: Record, own: set[str]) -> bool:
-    return isinstance(record, Repair) and record.fault in own
+def _made_by(id: str, records: list[Record]) -> Iterator[Record]:
+    return (record for record in paced(records) if import_of(fields(record)) == id)
+
+
+def _sort_out(state: Trial, records: list[Record]) -> tuple[list[str], dict[str, Text]]:
+    """Those to void, and those to keep. A repair goes or stays with its fault."""
+    own = {record.id for record in records}
+    targets, kept = [], {}
+    for record in records:
+        if any(repair.id not in own for repair in state.repairs_of(record.id)):
+            kept[record.id] = _REPAIRED
+        elif record.id in state.records and not (isinstance(record, Repair) and record.fault in own):
+            targets.append(record.id)
+    return targets, kept
 
 
 def _why_kept(problem: Problem) -> Text:

@@ -2,13 +2,12 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
 from datetime import date
 from itertools import pairwise
 
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare, folded, is_blank, text_of
-from trialbook.sheets.events.values import Entry
+from trialbook.sheets.events.values import Entries
 from trialbook.sheets.findings import Findings, Remedy
 from trialbook.sheets.tables.table import MAPPED, Column, Table
 
@@ -29,7 +28,7 @@ _SAYS_UNRELATED = Text("This column calls faults unrelated, but its heading is n
 _COUNTED_FAULTS = Text("The row counts faults that the file does not list one by one.")
 
 
-def check_columns(table: Table, entries: Sequence[Entry], findings: Findings, *, lists_faults: bool) -> None:
+def check_columns(table: Table, entries: Entries, findings: Findings, *, lists_faults: bool) -> None:
     """`lists_faults`: whether some table of the file has faults. A column named in an option is trusted."""
     fields = table.fields
 
@@ -41,7 +40,7 @@ def check_columns(table: Table, entries: Sequence[Entry], findings: Findings, *,
         return
     if (hours := fields.get("hours")) and hours.rank < MAPPED and _are_running_totals(entries):
         refuse(hours, _RUNNING_TOTALS, hours.reading_as("reading", "at_hours", "hours"))
-    elif hours and hours.rank < MAPPED and _are_ages(entries):
+    elif hours and hours.rank < MAPPED and "date" not in fields and _are_ages(entries):
         as_faults = (*hours.reading_as("at_hours")[0], "default=event=fault")
         place = table.place_in(hours, table.heading_row)
         findings.warn(place, "perhaps_ages", _AGES, [as_faults, *hours.reading_as("hours")])
@@ -63,9 +62,9 @@ def check_columns(table: Table, entries: Sequence[Entry], findings: Findings, *,
                 refuse(column, _SAYS_UNRELATED, column.reading_as("related", "ignore"))
 
 
-def _are_running_totals(entries: Sequence[Entry]) -> bool:
+def _are_running_totals(entries: Entries) -> bool:
     by_machine: dict[str | None, list[tuple[int, float]]] = defaultdict(list)
-    for values in (entry.values for entry in entries):
+    for values in entries:
         if "hours" in values and "date" in values:
             day = date.fromisoformat(values["date"][:10]).toordinal()
             by_machine[values.get("machine")].append((day, values["hours"]))
@@ -80,11 +79,11 @@ def _are_running_totals(entries: Sequence[Entry]) -> bool:
     return False
 
 
-def _are_ages(entries: Sequence[Entry]) -> bool:
+def _are_ages(entries: Entries) -> bool:
     by_machine: dict[str | None, list[float]] = defaultdict(list)
-    for entry in entries:
-        if "hours" in entry.names and "date" not in entry.names:
-            by_machine[entry.values.get("machine")].append(entry.values["hours"])
+    for values in entries:
+        if "hours" in values:
+            by_machine[values.get("machine")].append(values["hours"])
     series = [hours for hours in by_machine.values() if len(hours) > 1]
     return any(hours[-1] > max(24, hours[0]) for hours in series) and all(
         hours == sorted(hours) for hours in series

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from trialbook.language import Text
 from trialbook.sheets.cells.words import words_like
 from trialbook.sheets.events.roster import Roster
-from trialbook.sheets.events.values import Entry, Values
+from trialbook.sheets.events.values import Entries, Values
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, offer
 from trialbook.sheets.options import RowKind
@@ -30,7 +30,7 @@ class Purpose:
     """Columns that have no place in what the table records are set aside."""
 
     def __init__(
-        self, table: Table, entries: list[Entry], defaults: Values, roster: Roster, findings: Findings
+        self, table: Table, entries: Entries, defaults: Values, roster: Roster, findings: Findings
     ) -> None:
         self.table, self.entries, self._roster, self._findings = table, entries, roster, findings
         self.defaults = defaults | ({"machine": table.named_machine} if table.named_machine else {})
@@ -44,15 +44,22 @@ class Purpose:
         )
         self._all_are_faults = self._has_faults and not (of_faults or counted or table.has_shifts)
         self._ages_are_faults = bool(of_faults) and not of_shifts and "description" not in names
-        self.kinds = [self._kind(entry.values) for entry in entries]
+        self.kinds: list[RowKind | None] = []
         """For each entry, what it gives besides any shift."""
-        shapes = {entry.names for entry, kind in zip(entries, self.kinds, strict=True) if not kind}
-        faultless = {name for shape in shapes for name in shape}
+        faultless: set[str] = set()
+        for values in entries:
+            self.kinds.append(kind := self._kind(values))
+            faultless.update(() if kind else values)
         self.has_shifts = not table.has_ends and bool(
             names & {*SHIFT_FIELDS, "output"} or "reading" in faultless or not self._has_faults
         )
-        if not self._has_faults and not names & {"hours", "reading"} and "at_hours" in names:
-            self._read_totals_as_meter()
+        # Running totals with no hours beside them are the readings of a meter that started at 0.
+        self._totals_are_readings = not self._has_faults and names & {"hours", "reading", "at_hours"} == {
+            "at_hours"
+        }
+        if self._totals_are_readings:
+            table.read_as(table.fields["at_hours"], "reading")
+            self.defaults.setdefault("meter_start", 0.0)
         # A daily log has faults on some of its shifts, and its running totals are those at the shift's end.
         for name in faultless & {"at_hours", "at_area_hm2"} if self.has_shifts else ():
             table.ignore(name)
@@ -66,11 +73,12 @@ class Purpose:
         given = self.defaults | ({"type": "machine_enrolled"} if self.table.lists_machines else {})
         if "type" in self.defaults:
             given["type"] = self.defaults["type"]
-        for (row, names, cells), kind in zip(self.entries, self.kinds, strict=True):
-            values = given.copy()
-            values.update(zip(names, cells, strict=True))
+        for row, kind, own in zip(self.entries.rows, self.kinds, self.entries, strict=True):
+            values = given | own
+            if self._totals_are_readings and "at_hours" in own:
+                values["reading"] = values.pop("at_hours")
             if "machine" in values:
-                is_exported = "id" in names and "machine" in names
+                is_exported = "id" in own and "machine" in own
                 name = self._roster.present_name if is_exported else self._roster.name
                 values["machine"] = name(values["machine"])
             yield row, kind, values
@@ -96,16 +104,6 @@ class Purpose:
             return "fault"
         return "maintenance" if values.get("maintenance_hours") else None
 
-    def _read_totals_as_meter(self) -> None:
-        """Running totals with no hours beside them are the readings of a meter that started at 0."""
-        self.table.read_as(self.table.fields["at_hours"], "reading")
-        self.defaults.setdefault("meter_start", 0.0)
-        renamed = {
-            names: tuple("reading" if name == "at_hours" else name for name in names)
-            for names in {entry.names for entry in self.entries}
-        }
-        self.entries = [entry._replace(names=renamed[entry.names]) for entry in self.entries]
-
     def _check(self) -> bool:
         table, fields = self.table, self.table.fields
         if not table.rows or "type" in fields:
@@ -128,7 +126,7 @@ class Purpose:
                 place, remedies = table.place(table.heading_row, name), fields[name].reading_as(total, name)
                 self._findings.refuse(place, "ambiguous_column", _SHIFT_OR_AGE, "column", remedies)
                 return False
-        has_a_fault = self._has_faults and ("fault" in self.kinds or not self.entries)
+        has_a_fault = self._has_faults and ("fault" in self.kinds or not self.kinds)
         if has_a_fault and "severity" not in (*fields, *self.defaults) and not self.has_shifts:
             self.refuse_missing(table.heading_row, "severity")
             return False

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 
 from trialbook.core.inputs import quoted
+from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, folded, is_numeric, text_of
 from trialbook.sheets.cells.words import meaning_of
@@ -28,13 +29,13 @@ def point_out_servicing(purpose: Purpose, options: ImportOptions, findings: Find
     table = purpose.table
     if "type" in table.fields:
         return
-    kinds = {entry.row: kind for entry, kind in zip(purpose.entries, purpose.kinds, strict=True)}
     if not options.event and not any(each.startswith("event=") for each in options.default):
-        for number, kind in kinds.items():
+        for number, kind in zip(purpose.entries.rows, purpose.kinds, strict=True):
             if kind == "maintenance" and "maintenance_hours" not in table.fields:
                 remedies = [] if number in table.kinds else [("default=event=fault",)]
                 findings.warn(table.place(number), "read_as_maintenance", _TAKEN, remedies)
-    faults = [row for row in table.rows if kinds.get(row.number) == "fault"]
+    numbers = {row for row, kind in zip(purpose.entries.rows, purpose.kinds, strict=True) if kind == "fault"}
+    faults = [row for row in table.rows if row.number in numbers]
     for index, said in table.kinds_by_value.items():  # These were called faults, in so many words.
         faults = [row for row in faults if folded(row.cells[index]) not in said]
     if faults and "severity" not in table.fields and _sounds_like_it(name := table.grid.name or ""):
@@ -52,7 +53,7 @@ def _ask_about(table: Table, column: Column, faults: list[Row], findings: Findin
     suspects = Counter(
         {
             cell: count
-            for cell, count in cells.items()
+            for cell, count in paced(cells.items())
             if _sounds_like_it(cell) or (is_ticked and meaning_of("finished", cell))
         }
     )

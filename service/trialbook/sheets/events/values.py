@@ -1,12 +1,17 @@
 """A table's cells as values in the units and words of events."""
 
 import re
+from array import array
 from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
+
+import orjson
 
 from trialbook.core.errors import Refusal
 from trialbook.core.inputs import quoted
+from trialbook.core.pacing import paced
+from trialbook.core.packed_texts import PackedTexts
 from trialbook.language import Text
 from trialbook.sheets.cells.moments import ORDERS, DateOrder, Moment, orders_shown, read_moment
 from trialbook.sheets.cells.quantities import DecimalMark, marks_shown, read_count, read_quantity, unit_in
@@ -41,16 +46,19 @@ _READ_IN = {
 """The fields that matter in a row of these kinds."""
 
 
-class Entry(NamedTuple):
-    """One row's values by field; a blank cell has none. As tuples, they take half the memory."""
+class Entries:
+    """Each row's number, and its values by field; a blank cell has none. They wait packed, to save memory."""
 
-    row: int
-    names: tuple[str, ...]
-    cells: tuple[Any, ...]
+    def __init__(self) -> None:
+        self.rows = array("L")
+        self._texts = PackedTexts()
 
-    @property
-    def values(self) -> Values:
-        return dict(zip(self.names, self.cells, strict=True))
+    def add(self, row: int, values: Values) -> None:
+        self.rows.append(row)
+        self._texts.append(orjson.dumps(values).decode())
+
+    def __iter__(self) -> Iterator[Values]:
+        return paced(map(orjson.loads, self._texts))
 
 
 def read_defaults(options: ImportOptions) -> Values:
@@ -72,16 +80,16 @@ def read_defaults(options: ImportOptions) -> Values:
 
 def read_entries(
     table: Table, orders: frozenset[DateOrder], options: ImportOptions, findings: Findings
-) -> Iterator[Entry]:
+) -> Entries:
     """The rows that hold something and can be read; the others go to `findings`."""
-    marks, shapes = _decimal_marks(table, options), dict[tuple[str, ...], tuple[str, ...]]()
+    marks, entries = _decimal_marks(table, options), Entries()
     readers = [
         (name, column, _reader(name, column, marks.get(name), orders, options.year))
         for name, column in table.fields.items()
         if name != "event"
     ]
     content = [column.index for name, column in table.fields.items() if name not in (*KEYS, "time", "note")]
-    for row in table.rows:
+    for row in paced(table.rows):
         kind, cells = table.kinds.get(row.number), row.cells
         is_bare = content and all(map(is_blank, map(cells.__getitem__, content)))
         if is_bare and not _is_listed(table, row) and not (kind and table.cell(row, "machine") != ""):
@@ -109,8 +117,8 @@ def read_entries(
             place, remedies = table.place(row.number, field), _without_times(table)
             findings.refuse(place, "invalid_cell", message, field, remedies, about=message, of_row=True)
         else:
-            names = tuple(values)
-            yield Entry(row.number, shapes.setdefault(names, names), tuple(values.values()))
+            entries.add(row.number, values)
+    return entries
 
 
 def _reader(

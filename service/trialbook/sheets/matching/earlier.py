@@ -8,10 +8,11 @@ from sys import intern
 from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import ENVELOPE, Event, parsed
+from trialbook.core.pacing import paced
 from trialbook.core.times import has_time
 from trialbook.sheets.cells.text import folded
-from trialbook.sheets.history import IMPORTED, holding, import_of
-from trialbook.trial.model.records import Record, Repair, fields
+from trialbook.sheets.history import IMPORTED, import_of, revised_with
+from trialbook.trial.model.records import Record, Repair
 from trialbook.trial.state import TrialState
 
 _TIMES = ("occurred_at", "started_at", "ended_at")
@@ -69,7 +70,7 @@ class Past:
     def __init__(self, trial: TrialState, present_name: Callable[[str], str], *, with_voided: bool) -> None:
         self.version, self.terms = trial.version, trial.terms
         self.records, self.voided = dict(trial.records), dict(trial.voided)
-        self.revisions = {id: tuple(texts) for id, texts in trial.revisions.items()}
+        self.revisions = trial.revisions.copy()
         self._present_name, self._with_voided = present_name, with_voided
 
     def has(self, id: str) -> bool:
@@ -80,18 +81,19 @@ class Past:
 
     def of_type(self, record_type: str, records: Iterable[Record]) -> Iterator[Earlier]:
         mark = f'"type":"{record_type}"'
-        return filter(None, (self.earlier(record.id) for record in records if mark in record.text))
+        return filter(None, (self.earlier(record.id) for record in paced(records) if mark in record.text))
 
     def earlier(self, id: str) -> Earlier | None:
         """A voided record keeps a sheet from bringing it back, unless its import was undone."""
         if not (record := self.records.get(id) or (self.voided.get(id) if self._with_voided else None)):
             return None
-        first = parsed(self.revisions[id][0]) if id in self.revisions else fields(record)
+        texts = self.revisions.get(id) or [record.text]
+        first = parsed(texts[0])
         batch, is_voided = intern(import_of(first) or ""), id in self.voided
         if is_voided and batch in self._undone:
             return None
         versions, last_read = [first], 0
-        for event in map(parsed, self.revisions.get(id, ())[1:]):
+        for event in map(parsed, texts[1:]):
             if "changes" in event:
                 last_read += "import_id" in event and last_read == len(versions) - 1
                 merged = versions[-1] | event["changes"]
@@ -107,9 +109,7 @@ class Past:
 
     @cached_property
     def _undone(self) -> set[str]:
-        return {
-            event["undoes"] for event in holding("undoes", (self.revisions[id][-1] for id in self.voided))
-        }
+        return {event["undoes"] for event in revised_with("undoes", self.revisions)}
 
     @cached_property
     def _repairs(self) -> dict[str, list[Repair]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import MAX_ID_LENGTH, is_id, quoted
+from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare
 from trialbook.sheets.events.proposals import Proposal
@@ -141,7 +142,7 @@ class Planner:
             claimed = (record for record in past.records.values() if record.id not in free)
             matcher.match_records(past.of_type(record_type, claimed))
         missed = {record.now["machine"]: record for record in matcher.missed()}
-        for proposal in proposals:
+        for proposal in paced(proposals):
             if proposal.event.get("id") in self._ids:
                 self._findings.refuse(proposal.place("id"), "repeated_id", _REPEATED_ID, "id")
             elif record := matcher.pairs.get(proposal):
@@ -285,7 +286,7 @@ def _is_superseded(row: Event, stated: tuple[str, ...], record: Earlier) -> bool
 def _causes_first(proposals: list[Proposal]) -> list[Proposal]:
     waiting = {proposal.event["id"]: proposal for proposal in proposals}
     ordered: list[Proposal] = []
-    for id in list(waiting):
+    for id in paced(list(waiting)):
         causes = []
         while (proposal := waiting.pop(id, None)) is not None:
             causes.append(proposal)

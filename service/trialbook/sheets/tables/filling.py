@@ -45,7 +45,7 @@ class Filler:
         self._above: dict[str, Cell] = {}
         self._has_default = defaulted_fields(options)
         self._sums: dict[str, _Sums] = defaultdict(_Sums)
-        self._unsummed: list[dict[str, Cell] | None] = []  # rows, and None where a run of them starts
+        self._unsummed: list[int | None] = []  # the numbers of rows, and None where a run of them starts
 
     def fill(self, row: Row, *, quietly: bool) -> None:
         table = self._table
@@ -90,15 +90,19 @@ class Filler:
             if any(self._sums[name].is_total(number) for name, number in numbers.items()):
                 self._unsummed.append(None)
                 return True
-        self._unsummed.append(said)
+        self._unsummed.append(row.number)
         return False
 
     def _sum_up(self) -> None:
         """Only when a row may be a total, which in most sheets none is."""
-        for said in self._unsummed:
-            for sums in self._sums.values() if said is None else ():
-                sums.start_run()
-            for name, number in _numbers(said or {}).items():
+        for row in self._unsummed:
+            if row is None:
+                for sums in self._sums.values():
+                    sums.start_run()
+                continue
+            cells, columns = self._table.grid.rows[row - 1], self._table.fields.items()
+            said = {name: cells[column.index] for name, column in columns if column.index < len(cells)}
+            for name, number in _numbers(said).items():
                 self._sums[name].add(number)
         self._unsummed.clear()
 

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
+from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, folded, is_numeric, text_of
 from trialbook.sheets.fields import KEYS
@@ -39,9 +40,11 @@ class TableFinder:
         for cells in grid.rows[: max(heading.first, heading.after - 1)]:
             machine = machine_in_title(cells, self._headings) or machine
         takers = [self._begin(grid, heading, machine)]
-        index = heading.after
-        while index < len(grid.rows):
-            cells, table = grid.rows[index], takers[-1].table
+        resume = heading.after
+        for index, cells in enumerate(paced(grid.rows)):
+            if index < resume:
+                continue
+            table = takers[-1].table
             following = self._heading_at(index, table)
             named = None if following else self._machine_at(cells, table)
             if following and _names(following) != _names(heading):
@@ -52,7 +55,7 @@ class TableFinder:
                 takers.append(self._begin(grid, heading, machine))
             elif not following and not named and cells.count("") < len(cells):
                 takers[-1].take(index + 1, cells)
-            index = following.after if following else index + 1
+            resume = following.after if following else resume
         for taker in takers:
             taker.refuse_split_numbers()
         return [taker.table for taker in takers if taker.table.rows or taker is takers[-1]]
