@@ -161,16 +161,15 @@ def test_a_file_sent_four_times_at_once_lands_once(trial):
 @pytest.mark.parametrize("by_import", [False, True])
 def test_phones_may_post_during_an_import_but_another_import_overtakes_it(trial, monkeypatch, by_import):
     logbook = trial.service.logbook
-    past = logbook.past
+    record = logbook.record
     by_command = Upload("t1", (HEAD + CHAIN).encode(), ImportOptions(enrol=True), COMMAND_LINE, "en")
 
     def then_overtaken(*arguments):
         monkeypatch.undo()
-        state = past(*arguments)
         import_file(logbook, by_command) if by_import else trial.record(shift(8))
-        return state
+        return record(*arguments)
 
-    monkeypatch.setattr(logbook, "past", then_overtaken)
+    monkeypatch.setattr(logbook, "record", then_overtaken)
     response = send(trial, HEAD + CHAIN.replace(",\n", ",2\n"))
     if by_import:
         refused(response, 409, "import_overtaken")
@@ -190,3 +189,12 @@ def test_a_row_that_goes_back_to_a_corrected_value_is_pointed_out(trial):
     assert warnings(imported(trial, sheet.format(6), edits="correct")) == []
     result = imported(trial, sheet.format(8), edits="correct")
     assert (result["metrics"]["operating_hours"], warnings(result)) == (6, ["corrected_since"])
+
+
+def test_a_record_that_came_edited_in_an_export_is_not_taken_for_its_first_row(trial):
+    sheet = "Machine,Date,Hours\nA,2025-06-01,8.25\n"
+    imported(trial, sheet)
+    export = trial.get("/v1/trials/t1/export", params={"format": "csv"}).content
+    trial.open(id="t2")
+    imported(trial, export.replace(b"8.25", b"6"), trial="t2")
+    assert counts(trial, sheet, trial="t2") == (0, 0, 1)

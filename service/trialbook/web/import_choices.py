@@ -15,6 +15,7 @@ from trialbook.sheets.options import pairs, triples
 from trialbook.sheets.previewing import Layout
 from trialbook.sheets.tables.table import Column
 
+_MOST_NAMED = 3
 _NOT_READ = Text("Not read")
 _TARGETS = {name: field.heading for name, field in FIELDS.items()} | {
     "ignore": _NOT_READ,
@@ -91,7 +92,11 @@ _VALUES = {
     "skip_sheet": Text("Leave out sheet {it}"),
     "sheet": Text("Read sheet {it}"),
 }
-_FIELD_ID = re.compile("|".join(name for name in FIELDS if "_" in name) + "|^hours")
+_BY_EVENT_KEY = {name: field.heading for name, field in FIELDS.items()} | {
+    "occurred_at": FIELDS["date"].heading,
+    "meter_reading": FIELDS["reading"].heading,
+}
+_QUOTED_OR_WORD = re.compile(r"“[^”]*”|\w+", re.ASCII)
 
 
 class Choice(NamedTuple):
@@ -111,6 +116,9 @@ def choice(remedy: Remedy) -> Choice:
         return Choice(worded(remedy[0]), query([remedy[0].removesuffix(TO_FILL_IN)]), typed=True)
     if remedy[0].startswith("skip_rows=") and (len(remedy) > 1 or "-" in remedy[0].rpartition("!")[2]):
         return Choice(Text("Leave out these rows"), query(remedy))
+    if remedy[0].startswith("event=") and len(remedy) > _MOST_NAMED:
+        meaning = KINDS[remedy[0].rpartition("=")[2]]
+        return Choice(Text("All these rows: {meaning}").fill(meaning=meaning), query(remedy))
     return Choice(listed(map(worded, remedy)), query(remedy))
 
 
@@ -146,9 +154,14 @@ def _word(text: str) -> Text | str:
 
 
 def without_ids(message: Text, language: Language) -> str:
-    """The trial's own refusals name fields as events do."""
+    """The trial's own refusals name fields as events do. In English, hours or date may as well be a plain word."""
 
-    return _FIELD_ID.sub(lambda found: f"“{_TARGETS[found[0]].say(language)}”", message.say(language))
+    def named(found: re.Match[str]) -> str:
+        word = found[0]
+        is_id = word in _BY_EVENT_KEY and (language != "en" or "_" in word or not found.start())
+        return f"“{_BY_EVENT_KEY[word].say(language)}”" if is_id else word
+
+    return _QUOTED_OR_WORD.sub(named, message.say(language))
 
 
 def _naming(layout: Layout, column: Column, option: str, value: str) -> list[str]:

@@ -11,6 +11,7 @@ from itertools import count, islice
 from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import Event
+from trialbook.core.pacing import paced
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.matching.earlier import Earlier, comparable
 
@@ -41,7 +42,9 @@ class Matcher:
 
     def __init__(self, proposals: Sequence[Proposal], records: Sequence[Earlier], zone: ZoneInfo) -> None:
         self.pairs: dict[Proposal, Earlier] = {}
-        self._rows = {proposal: comparable(proposal.event, zone) for proposal in proposals} if records else {}
+        self._rows = (
+            {proposal: comparable(proposal.event, zone) for proposal in paced(proposals)} if records else {}
+        )
         self._free = {record.id: record for record in records}
         for proposal in list(self._rows):
             if "id" in proposal.event:
@@ -66,11 +69,20 @@ class Matcher:
         self._keep_imported()
         self._pair(lambda fields, _: fields.get("fault"))
 
-    def match_records(self) -> None:
+    def match_records(self, unchanged: Iterable[Earlier]) -> None:
+        """`unchanged`: the records that were found by their ids, and are not among those to pair."""
         self._keep_imported()
         self._pair(_all_but())
+        if not self._free:
+            return
+        for record in unchanged:
+            self._keys_read[record.batch] |= record.keys_read
+            self._note_covered(record)
         self._pair_newly_named()
-        self._note_what_the_file_covers()
+        for record in self.pairs.values():
+            self._note_covered(record)
+        self._first_day = min((first for first, _ in self._spans.values()), default="")
+        self._missing = sum(record.batch in self._batches for record in self._free.values())
         self._pair(_and_day("description", "component", "at_hours"), self._same_day_edit)
         self._pair(_and_day(), self._same_day_edit)
         self._pair(_all_but("occurred_at"), self._moved)
@@ -87,7 +99,7 @@ class Matcher:
 
     def _pair(self, key: Key, test: Test | None = None) -> None:
         indexes: dict[tuple[str, ...], dict[Hashable, list[Earlier]]] = {}
-        for proposal, row in list(self._rows.items()) if self._free else ():
+        for proposal, row in paced(list(self._rows.items())) if self._free else ():
             stated = proposal.stated
             if stated not in indexes:
                 indexes[stated] = _index(reversed(self._free.values()), key, stated)
@@ -127,14 +139,11 @@ class Matcher:
                         if record.last_read == len(record.versions) - 1:
                             self.completing.add(proposal)
 
-    def _note_what_the_file_covers(self) -> None:
-        for record in self.pairs.values():
-            self._batches.add(record.batch)
-            day = day_of(record.now)
-            first, last = self._spans.get(record.now["machine"], (day, day))
-            self._spans[record.now["machine"]] = min(first, day), max(last, day)
-        self._first_day = min((first for first, _ in self._spans.values()), default="")
-        self._missing = sum(record.batch in self._batches for record in self._free.values())
+    def _note_covered(self, record: Earlier) -> None:
+        self._batches.add(record.batch)
+        day = day_of(record.now)
+        first, last = self._spans.get(record.now["machine"], (day, day))
+        self._spans[record.now["machine"]] = min(first, day), max(last, day)
 
     def _is_missed(self, record: Earlier) -> bool:
         """Whether the file should still hold the record's row, since it holds those that came with it."""
@@ -170,7 +179,7 @@ class Matcher:
 def _index(records: Iterable[Earlier], key: Key, stated: tuple[str, ...]) -> dict[Hashable, list[Earlier]]:
     """Each list is taken from its end."""
     index: dict[Hashable, list[Earlier]] = defaultdict(list)
-    for record in records:
+    for record in paced(records):
         for each in {key(version, stated) for version in record.versions}:
             index[each].append(record)
     return index
