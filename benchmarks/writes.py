@@ -56,7 +56,7 @@ def writes(servers, targets, rounds, seconds):
         }
         compare("one client's appends", runs, rounds, targets, {}, aim=1)
         for name, phones in ours.items():
-            beside_long_work(name, phones, targets, 20 * seconds)
+            beside_long_work(name, phones, targets, 30 * seconds)
         ours["PostgreSQL"].server.stop()
 
 
