@@ -98,7 +98,7 @@ def replay(servers, targets, rounds, seconds):
             lambda: library.repository.get(aggregate.id),
         )
         ours, theirs = map(
-            median, zip(*([timed(each) for each in replays] for _ in range(rounds)), strict=True)
+            median, zip(*([timed(each) for each in replays] for _ in range(2 * rounds + 1)), strict=True)
         )
     note = f"{ours:.2f} s and {theirs:.2f} s"
     targets.at_least(f"replay of {REPLAYED:,} events / eventsourcing", theirs / ours, 1.5, aim=4, note=note)

@@ -19,9 +19,10 @@ _YOUNG_SECONDS = 0.15  # to a request that came later, and is not yet this old
 _PERIOD_SECONDS = 0.02
 _PAUSED_SHARE = 0.7
 _NAP_SECONDS = 0.001
+_NEVER = -math.inf
 
 # Work that never said when it began, such as a job or an import, is long from its start.
-_began = ContextVar("began", default=-math.inf)
+_began = ContextVar("began", default=_NEVER)
 
 
 class Requests:
@@ -29,7 +30,7 @@ class Requests:
 
     def __init__(self) -> None:
         self._times: dict[object, float] = {}
-        self.latest = -math.inf  # when the youngest began
+        self.latest = _NEVER  # when the youngest began
 
     def begin(self, request: object) -> float:
         self.latest = self._times[request] = begin_work()
@@ -37,7 +38,7 @@ class Requests:
 
     def end(self, request: object) -> None:
         del self._times[request]
-        self.latest = next(reversed(self._times.values()), -math.inf)
+        self.latest = next(reversed(self._times.values()), _NEVER)
 
 
 requests = Requests()
@@ -63,4 +64,5 @@ def give_way() -> None:
 def paced(items: Iterable[T]) -> Iterator[T]:
     for item in items:
         yield item
-        give_way()
+        if requests.latest != _NEVER:
+            give_way()

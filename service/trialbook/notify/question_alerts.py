@@ -32,6 +32,8 @@ from trialbook.trial.views.overview import TrialCard
 ROUND_SECONDS = 2
 # A search holds the trial's lock, so it is followed by a rest this many times as long.
 _REST = 20
+# The other trials rest too, or in a busy hour the searches would take a third of the server's time.
+_LONGEST_COMMON_REST_SECONDS = 0.1
 _REST_AFTER_FAILURE_SECONDS = 60
 
 
@@ -62,6 +64,7 @@ class QuestionAlerts:
                 with failure_logged("decisive questions could not be announced", trial=id):
                     seconds = self._announce(id, row)
                     self._resting_until[id] = time.monotonic() + _REST * seconds
+                    stopping.wait(min(_REST * seconds, _LONGEST_COMMON_REST_SECONDS))
 
     def _announce(self, id: str, row: QuestionAlertRow) -> float:
         """Gives the seconds that the search took."""
@@ -80,7 +83,8 @@ class QuestionAlerts:
             )
             if is_ours and notice:
                 enqueue(connection, notice, subscribers(connection, "alert", id), self._logbook.clock())
-        self._wake()
+        if notice:
+            self._wake()
         return seconds
 
 

@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
+from itertools import chain, count
 from operator import attrgetter
 from typing import NamedTuple, Protocol
 
@@ -11,6 +12,7 @@ from trialbook.trial.indexes.faults import likeness
 from trialbook.trial.indexes.ledger import Ledger
 from trialbook.trial.indexes.machine import Machine
 from trialbook.trial.model.records import Enrolment, Fault, Maintenance, Reading, Record, Repair, Shift
+from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.model.rules import Terms
 from trialbook.trial.questions import amounts, dates, lowering, repeats, shortening
 from trialbook.trial.questions.findings import REACH, Finding, T
@@ -26,7 +28,7 @@ class Examined(Protocol):
     terms: Terms
     ledger: Ledger
     voided: dict[str, Record]
-    revisions: dict[str, list[str]]
+    revisions: Revisions
     rulings: dict[str, Event | None]
     ruled_past_cut: dict[str, bool]
 
@@ -67,12 +69,13 @@ class Examiner:
         self.bounds = Bounds.of(machine, trial.terms)
 
     def everything(self) -> Iterator[tuple[str, Found]]:
-        machine = self._machine
-        yield from ((each.id, self._shift(at)) for at, each in enumerate(self._shifts))
-        yield from ((each.reading.id, self._reading(at)) for at, each in enumerate(self._marks))
-        yield from ((each.id, self._fault(at)) for at, each in enumerate(self._faults))
-        others: list[Record] = [machine.enrolment, *machine.maintenance]
-        yield from ((each.id, self.examine(each)) for each in others)
+        others: list[Record] = [self._machine.enrolment, *self._machine.maintenance]
+        return chain(
+            zip(map(_id, self._shifts), map(self._shift, count()), strict=False),
+            zip((each.reading.id for each in self._marks), map(self._reading, count()), strict=False),
+            zip(map(_id, self._faults), map(self._fault, count()), strict=False),
+            zip(map(_id, others), map(self.examine, others), strict=True),
+        )
 
     def examine(self, record: Record) -> Found:
         match record:
