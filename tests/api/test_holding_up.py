@@ -12,7 +12,7 @@ from tests.support.events import correct, enrol, fault, repair, shift, void
 from tests.support.servers import wait_for
 from trialbook.core.errors import Conflict
 from trialbook.language import Text
-from trialbook.logbook import group_commit, turns
+from trialbook.logbook import group_commit, rounds, turns
 from trialbook.trial.stream import Trial
 
 NEVER = 60  # seconds after which a test has hung
@@ -139,7 +139,7 @@ def test_an_append_is_judged_by_what_another_process_has_added(api, environ, clo
 @pytest.mark.both_databases
 @pytest.mark.parametrize("error", [None, Conflict("id_conflict", Text("none"))])
 def test_trials_share_a_commit_and_one_that_fails_in_it_fails_no_other(api, monkeypatch, error):
-    commits, committer = [], api.app.app.state.committer
+    commits, committer = [], api.app.app.state.committer._rounds
 
     def listener(connection, changes):
         commits.append(ids := sorted(change.state.id for change in changes))
@@ -152,7 +152,7 @@ def test_trials_share_a_commit_and_one_that_fails_in_it_fails_no_other(api, monk
 
     api.service.logbook.listeners.append(listener)
     monkeypatch.setattr(committer, "_let_others_join", until_all_have_come)
-    monkeypatch.setattr(group_commit, "_SLOW_SECONDS", NEVER)
+    monkeypatch.setattr(rounds, "_SLOW_SECONDS", NEVER)
     with ThreadPoolExecutor(3) as pool:
         t1, t2, t3 = pool.map(lambda id: api.try_record(shift(2), trial=id), ("t1", "t2", "t3"))
     assert commits[0] == ["t1", "t2", "t3"]

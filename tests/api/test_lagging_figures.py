@@ -7,7 +7,7 @@ import pytest
 from tests.support.client import serving
 from tests.support.events import enrol, shift
 from tests.support.servers import wait_for
-from trialbook.logbook import evidence, group_commit
+from trialbook.logbook import evidence, group_commit, rounds
 from trialbook.trial.stream import Trial
 
 NEVER = 60  # seconds
@@ -17,7 +17,7 @@ NEVER = 60  # seconds
 def crowded(api, monkeypatch):
     api.open()
     api.record(enrol(), shift(1))
-    monkeypatch.setattr(group_commit, "_CROWDED", 1)
+    monkeypatch.setattr(rounds, "_CROWDED", 1)
     monkeypatch.setattr(group_commit, "LAG_SECONDS", NEVER)
 
 

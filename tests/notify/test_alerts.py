@@ -6,7 +6,7 @@ from tests.notify.receivers import history, subscribe
 from tests.support.client import ok
 from tests.support.commands import trialbook
 from tests.support.events import amend, answer, close, correct, enrol, fault, reopen, ruling, shift, void
-from trialbook.logbook import group_commit
+from trialbook.logbook import rounds
 from trialbook.notify.question_alerts import QuestionAlerts
 
 pytestmark = pytest.mark.usefixtures("no_schedule")
@@ -20,7 +20,7 @@ def receiver(listen):
 @pytest.fixture(params=["figures stored", "figures lag"])
 def either_way(request, monkeypatch):
     if request.param == "figures lag":
-        monkeypatch.setattr(group_commit, "_CROWDED", 1)
+        monkeypatch.setattr(rounds, "_CROWDED", 1)
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """Group commit: the requests that arrive during one commit share the next, whatever their streams.
 
-A *round* runs in a thread: it decides the waiting writes one by one, then commits them together. When one write
-is slow, another round starts beside it and takes over the rest.
+Here each stream's requests wait in line, and are answered. `rounds` decides and commits them.
 
 A projection costs more than all the rest of an append. So in a crowded round it *lags*: it is stored a few
 seconds later, once for all the appends of those seconds. Until then, readers compute it from the state.
@@ -10,33 +9,20 @@ seconds later, once for all the appends of those seconds. Until then, readers co
 import asyncio
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from itertools import islice
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from trialbook.core.errors import Outage, Problem
 from trialbook.core.inputs import is_id
-from trialbook.core.pacing import begin_work
 from trialbook.core.streams import MAX_EVENTS, State
 from trialbook.logbook.append import Batch, Receipt
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.cache import Slot
+from trialbook.logbook.rounds import Rounds, Waiting
 from trialbook.logbook.turns import Busy
-from trialbook.logbook.writer import Write
-from trialbook.store import log
 from trialbook.store.database import PATIENCE_SECONDS
 
-# With this many requests, a commit's own cost is a small part of each.
-_ENOUGH = 32
-_MOST_STREAMS = 200  # of one commit
-_MOST_SHARED_EVENTS = 200  # a write of more has a commit of its own
-_CROWDED = 12  # streams in one round
 LAG_SECONDS = 4.0
-_SLOW_SECONDS = 0.01  # a round that begins no decision for this long is stuck
-_JOINING_SECONDS = 0.001  # for the next request, since beside polls a turn of the loop is long
-_THREADS = 16
 _LONGEST_PAUSE_SECONDS = 0.05
 
 
@@ -59,15 +45,12 @@ class _Line:
         self.is_due = False  # whether that time is up
 
 
-class _Queued(Write):
+class _Queued(Waiting):
     def __init__(self, slot: Slot[Any], line: _Line) -> None:
-        super().__init__(slot, ())
-        self.line, self.alone = line, line.singly > 0
-        self.head: log.Head | None = None
-        self.is_blind = False  # decided on the state as it is, with the head read only by the commit
-        self.error: Exception | None = None
+        super().__init__(slot, alone=line.singly > 0)
+        self.line = line
 
-    def gather(self, *, is_crowded: bool) -> None:
+    def gather(self) -> int:
         """Take the requests that have come by now, up to the size of one large request."""
         batches, events = [], 0
         for request in self.line.requests:
@@ -76,13 +59,9 @@ class _Queued(Write):
             if self.alone or events >= MAX_EVENTS:
                 break
         self.batches = batches
-        slot, is_small = self.slot, events <= _ENOUGH
-        is_likely_current = slot.state is not None and not (slot.is_shared or slot.overtaken)
-        self.is_blind = is_small and is_likely_current and not is_crowded
         if self.line.is_due:
             self.projects = "always"
-        elif is_crowded and is_small:
-            self.projects = "never"
+        return events
 
 
 class GroupCommitter:
@@ -92,15 +71,8 @@ class GroupCommitter:
         self._logbook = logbook
         self._loop = asyncio.get_running_loop()
         self._lines: dict[str, _Line] = {}  # by stream
-        self._arrived = 0
-        self._begun = 0  # counts decisions, to tell a round that is long from one that is stuck
+        self._rounds = Rounds(logbook, self._finish)
         self._tasks: set[asyncio.Task[None]] = set()
-        # A write that has its stream's turn passes through these. Any round may take it from one to the next.
-        self._new, self._undecided, self._decided = deque[_Queued](), deque[_Queued](), deque[_Queued]()
-        self._starter: asyncio.Task[None] | None = None
-        # Threads of its own, so that slow reports or imports cannot keep appends waiting for one.
-        self._threads = ThreadPoolExecutor(_THREADS, "append")
-        self._free_threads = asyncio.Semaphore(_THREADS)
 
     def record(self, kind: type[State], id: str, batch: Batch) -> asyncio.Future[Receipt]:
         if (line := self._lines.get(kind.stream(id))) is None:
@@ -109,7 +81,7 @@ class GroupCommitter:
             line = self._lines[kind.stream(id)] = _Line(kind, id)
         answer = self._loop.create_future()
         line.requests.append(_Request(batch, answer, time.monotonic() + PATIENCE_SECONDS))
-        self._arrived += 1
+        self._rounds.arrived += 1
         if not line.is_busy:
             self._go_on(line)
         return answer
@@ -119,7 +91,7 @@ class GroupCommitter:
             for line in [each for each in self._lines.values() if each.lag]:
                 self._end_lag(line)
             await asyncio.sleep(0.001)
-        self._threads.shutdown()
+        self._rounds.close()
 
     def _go_on(self, line: _Line) -> None:
         """Begin the line's next write, if it has one."""
@@ -131,7 +103,7 @@ class GroupCommitter:
         slot = self._logbook.cache.slot(line.kind, line.id)
         deadline = line.requests[0].deadline if line.requests else time.monotonic() + PATIENCE_SECONDS
         if time.monotonic() < deadline and slot.turns.take_if_free():
-            self._queue(slot, line)
+            self._rounds.add(_Queued(slot, line))
         else:
             task = asyncio.create_task(self._wait_for_turn(slot, line, deadline))
             self._tasks.add(task)
@@ -147,11 +119,7 @@ class GroupCommitter:
             _tell(line, [busy] if line.requests else [])
             self._go_on(line)
         else:
-            self._queue(slot, line)
-
-    def _queue(self, slot: Slot[Any], line: _Line) -> None:
-        self._new.append(_Queued(slot, line))
-        self._keep_going()
+            self._rounds.add(_Queued(slot, line))
 
     def _finish(self, writes: Sequence[_Queued]) -> None:
         for write in writes:
@@ -179,105 +147,6 @@ class GroupCommitter:
         line.lag, line.is_due = None, True
         if not line.is_busy:
             self._go_on(line)
-
-    def _keep_going(self) -> None:
-        self._starter = self._starter or asyncio.create_task(self._start_rounds())
-
-    async def _start_rounds(self) -> None:
-        while self._new or self._undecided or self._decided:
-            await self._let_others_join()
-            await self._free_threads.acquire()
-            self._arrived = 0
-            new = list(islice(_taken(self._new), _MOST_STREAMS))
-            for write in new:
-                write.gather(is_crowded=len(new) >= _CROWDED)
-            running = self._loop.run_in_executor(self._threads, self._round, new)
-            running.add_done_callback(lambda _: self._free_threads.release())
-            begun = None
-            while not running.done() and begun != self._begun:
-                begun = self._begun
-                await asyncio.wait([running], timeout=_SLOW_SECONDS)
-        self._starter = None
-
-    async def _let_others_join(self) -> None:
-        """Wait while requests keep coming. One needs a few turns of the loop from its socket to the queue."""
-        turns, until = 0, time.monotonic() + _JOINING_SECONDS
-        while (seen := self._arrived) < _ENOUGH and turns < 3 and time.monotonic() < until:
-            await asyncio.sleep(0)
-            turns, until = (
-                (turns + 1, until) if seen == self._arrived else (0, time.monotonic() + _JOINING_SECONDS)
-            )
-
-    def _round(self, new: Sequence[_Queued]) -> None:
-        if new:
-            if looking := [write for write in new if not write.is_blind]:
-                self._read_heads(looking)
-            self._undecided.extend(new)
-            if len(new) > 1:  # if that read was slow, nobody is watching this round any more
-                self._loop.call_soon_threadsafe(self._keep_going)
-        for write in _taken(self._undecided):
-            self._begun += 1
-            begin_work()
-            if not write.error:
-                try:
-                    self._decide(write)
-                except Exception as error:
-                    write.error = error
-            if write.error or write.outcomes is not None:
-                self._end([write])
-            elif write.decision and len(write.decision.links) <= _MOST_SHARED_EVENTS and not write.alone:
-                self._decided.append(write)
-            else:
-                self._commit([write])
-        while decided := list(islice(_taken(self._decided), _MOST_STREAMS)):
-            self._commit(decided)
-
-    def _read_heads(self, writes: Sequence[_Queued]) -> None:
-        try:
-            with self._logbook.database.reading() as connection:
-                heads = log.heads(connection, streams := [write.slot.stream for write in writes])
-                # In a small round, to ask would cost more than it saves.
-                watched = (
-                    set(self._logbook.watched(connection, streams)) if len(writes) >= _CROWDED else heads
-                )
-            for write in writes:
-                write.head, write.is_watched = heads.get(write.slot.stream), write.slot.stream in watched
-        except Exception as error:
-            for write in writes:
-                write.error = error
-
-    def _decide(self, write: _Queued) -> None:
-        logbook, slot = self._logbook, write.slot
-        logbook.require_clock(draft for batch in write.batches for draft in batch.drafts)
-        if not write.is_blind and (slot.state is None or (slot.state.version, slot.state.head) != write.head):
-            with logbook.database.reading() as connection:
-                slot.brought_to(connection, write.head)
-        logbook.writer.decide(write)
-        if write.is_blind and write.outcomes is not None:  # no commit will show that the state was current
-            write.outcomes, write.is_blind = None, False
-            self._read_heads([write])
-            if not write.error:
-                self._decide(write)
-
-    def _commit(self, writes: Sequence[_Queued]) -> None:
-        try:
-            self._logbook.writer.commit(writes)
-        except Exception as error:
-            for write in writes:
-                write.error = error
-        self._end(writes)
-
-    def _end(self, writes: Sequence[_Queued]) -> None:
-        for write in writes:
-            self._logbook.cache.release(write.slot)
-        self._loop.call_soon_threadsafe(self._finish, writes)
-
-
-def _taken(queue: deque[_Queued]) -> Iterator[_Queued]:
-    """Other threads may be taking from it too."""
-    with suppress(IndexError):
-        while True:
-            yield queue.popleft()
 
 
 def _tell(line: _Line, outcomes: Sequence[Receipt | Problem | Exception]) -> None:

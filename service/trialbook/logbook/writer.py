@@ -9,7 +9,7 @@ from sqlalchemy import Connection
 
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event, Link
-from trialbook.core.pacing import paced
+from trialbook.core.pacing import begin_work, paced
 from trialbook.core.streams import Projection, State
 from trialbook.logbook.append import Appending, Batch, Receipt
 from trialbook.logbook.cache import Slot
@@ -96,7 +96,8 @@ class Writer:
         assert state is not None
         if write.projects == "with events":
             slot.project_if_lagging(state)
-        base, before = log.Head(state.version, state.head), slot.prospect(state) if write.is_watched else None
+        base = log.Head(state.version, state.head)
+        before = slot.prospect(state) if write.is_watched else None
         appending = self.appending(state, write.batches, connection)
         slot.state = None  # and it stays so, if something unforeseen leaves it half changed
         outcomes = [appending.answer(batch) for batch in write.batches]
@@ -120,6 +121,7 @@ class Writer:
         """
         try:
             with self._database.writing() as connection:
+                begin_work()  # so that it does not pause while others wait for the lock
                 heads = log.heads(
                     connection, [each.slot.stream for each in writes], "wait" if wait else "skip"
                 )
