@@ -36,7 +36,7 @@ from trialbook.sheets.history import import_of
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
-from trialbook.sheets.memory import give_back, in_bulk
+from trialbook.sheets.memory import give_back
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.remembering import remember
 from trialbook.sheets.result import ImportResult, TableRead
@@ -63,7 +63,6 @@ class Upload(NamedTuple):
     language: Language
 
 
-@in_bulk()
 def import_file(
     logbook: Logbook, upload: Upload, reach: Callable[[float], object] = lambda _: None
 ) -> ImportResult:
@@ -132,6 +131,7 @@ def import_tables(
             plan = Plan(duplicates=plan.duplicates + plan.added.total())
     findings.raise_errors()
     present = _present_figures(logbook, upload.trial)
+    give_back()
     reach(1)
     result = describe(
         contents, tables, plan, findings, options, upload.language, present.version, figures or present

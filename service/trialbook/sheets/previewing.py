@@ -13,7 +13,6 @@ from trialbook.sheets.fields import FIELDS
 from trialbook.sheets.files.grid import Grid
 from trialbook.sheets.findings import Cause, Findings, ImportRefused, Place
 from trialbook.sheets.importing import Upload, import_tables
-from trialbook.sheets.memory import in_bulk
 from trialbook.sheets.options import ImportOptions, options_from
 from trialbook.sheets.remembering import recall
 from trialbook.sheets.result import ImportResult
@@ -53,7 +52,6 @@ class Preview:
     questions: list[Text] = field(default_factory=list)
 
 
-@in_bulk()
 def preview(logbook: Logbook, upload: Upload, *, guess: bool) -> Preview:
     """With `guess`, start from the choices made for these headings before, or else from a guess."""
     shown = Preview(upload.options)

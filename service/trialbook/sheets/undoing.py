@@ -17,7 +17,7 @@ from trialbook.logbook.append import Batch
 from trialbook.logbook.book import Logbook
 from trialbook.sheets.history import import_of, revised_with
 from trialbook.sheets.limits import MAX_LISTED
-from trialbook.sheets.memory import give_back, in_bulk
+from trialbook.sheets.memory import give_back
 from trialbook.trial.model.records import Enrolment, Record, Repair, fields
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics
@@ -60,7 +60,6 @@ class _Voids(Sequence[Draft]):
         )
 
 
-@in_bulk()
 def undo_import(
     logbook: Logbook, trial: str, id: str, undo: Undo, caller: Caller, language: Language
 ) -> UndoResult:
@@ -73,6 +72,7 @@ def undo_import(
         raise Conflict("import_overtaken", _OVERTAKEN)
     with logbook.reading(Trial, trial) as state:
         standing, figures = sum(each.id in state.records for each in own), metrics(state)
+    give_back()
     return UndoResult(
         id=id,
         version=figures.version,

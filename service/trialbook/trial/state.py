@@ -103,7 +103,7 @@ class TrialState(Questioned):
         return self._numbers.get(id) if record is None else record.sequence
 
     def edition(self, id: str) -> object:
-        return len(self.revisions[id]) if id in self.revisions else 0
+        return self.revisions.count(id)
 
     def _examined(self) -> QuestionIndex:
         self._recomputed()

@@ -183,9 +183,8 @@ def _shift(e: Event, text: str, zone: ZoneInfo) -> Shift:
     area = _shared_ticks(e["area_hm2"]) if "area_hm2" in e else 0
     unstated = 0 if "work_hours" in e else hours or 1
     machine, timed = intern(e["machine"]), has_time(e["occurred_at"])
-    return Shift(
-        instant, e["sequence"], e["id"], machine, day, timed, hours, work, area, unstated, pack_shift(text)
-    )
+    held = instant, e["sequence"], e["id"], machine, day, timed, hours, work, area, unstated, pack_shift(text)
+    return tuple.__new__(Shift, held)  # in half the time of Shift(), and most of a replay is this
 
 
 def _reading(e: Event, text: str, zone: ZoneInfo) -> Reading:

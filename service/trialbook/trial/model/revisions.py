@@ -27,6 +27,9 @@ class Revisions(Mapping[str, list[str]]):
         if len(self._packed[id]) == 1:
             del self._packed[id]
 
+    def count(self, id: str) -> int:
+        return len(self._packed.get(id, ()))
+
     def later(self, id: str) -> Iterator[str]:
         """All but the record's own text."""
         return map(unpack, self._packed[id][1:])
