@@ -21,7 +21,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 from datetime import date, timedelta
 from pathlib import Path
-from statistics import median
+from statistics import fmean
 from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
@@ -185,7 +185,7 @@ def main() -> int:
     for kind in options.sheets or SUFFIXES:
         for name, runs in measure(kind, by_server if options.server else by_commands).items():
             start_up, small, large = (
-                median(each.seconds for each in runs[size]) for size in (FEW, SMALL, LARGE)
+                fmean(each.seconds for each in runs[size]) for size in (FEW, SMALL, LARGE)
             )
             small, large, [longest] = small - start_up, large - start_up, runs[LARGE]
             is_met = large <= MOST_RATIO * small and longest.megabytes < MOST_MEGABYTES
