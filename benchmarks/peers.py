@@ -11,6 +11,7 @@ from tests.support.client import ADMIN_TOKEN
 from tests.support.events import enrol, shift
 from tests.support.postgres import Postgres
 from tests.support.servers import wait_for
+from trialbook.server import tune_garbage_collection
 from trialbook.trial.stream import Trial
 
 REPLAYED = 100_000
@@ -58,8 +59,8 @@ def throughput(servers, targets, rounds, seconds):
             "Trialbook, PostgreSQL, 2 replicas": loads(replicas, postgres_token),
         }
         polls, appends = (
-            side_by_side({name: partial(load, work) for name, load in contenders.items()}, rounds)
-            for work in ("poll", "append")
+            side_by_side({name: partial(load, work) for name, load in contenders.items()}, times)
+            for work, times in (("poll", rounds), ("append", 2 * rounds + 1))
         )
         bulk = {"SQLite": bulk_rate(sqlite[0]), "PostgreSQL": bulk_rate(replicas[0])}
         for server in replicas:
@@ -92,6 +93,7 @@ def replay(servers, targets, rounds, seconds):
     for event in records(REPLAYED - 1):
         aggregate.record(event)
     library.save(aggregate)
+    tune_garbage_collection()  # as in a server, and for both sides
     with service_of(servers.folder / "replay.db") as service:
         replays = (
             lambda: service.logbook.past(Trial, "t1").project(),

@@ -48,7 +48,9 @@ def writes(servers, targets, rounds, seconds):
         subscribe(watched.server.api, receiver, topics=["alert"])
         crowds = {**ours, "SQLite with a subscriber to alerts": watched}
         runs = {name: partial(crowd, each, seconds) for name, each in {"library": library, **crowds}.items()}
-        compare("appends over 200 trials", runs, rounds, targets, {"SQLite": 1.5, "PostgreSQL": 1}, aim=3)
+        compare(
+            "appends over 200 trials", runs, 2 * rounds - 1, targets, {"SQLite": 1.5, "PostgreSQL": 1}, aim=3
+        )
         watched.server.stop()
         runs = {
             name: partial(each, "append", max(1, seconds // 2), 1)

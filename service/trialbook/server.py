@@ -131,13 +131,16 @@ def worker(*, create: bool = True) -> ASGIApp:
     if supervisor := parent_process():
         threading.Thread(target=_stop_with, args=(supervisor,), daemon=True).start()
     app = create_app(open_service(settings, create=create))
-    # A garbage collection stops every thread. It need not go through the libraries. These numbers keep
-    # the collections of new objects short, and the full ones rare.
-    gc.freeze()
-    gc.set_threshold(10_000, 1, 100)
+    tune_garbage_collection()
     return app
 
 
 def worker_of_serve() -> ASGIApp:
     """`serve` has made the database. A worker that is started anew must not put an empty one in its place."""
     return worker(create=False)
+
+
+def tune_garbage_collection() -> None:
+    """A collection stops every thread. It need not go through the libraries, and a full one should be rare."""
+    gc.freeze()
+    gc.set_threshold(10_000, 1, 100)

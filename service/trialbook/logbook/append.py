@@ -49,6 +49,9 @@ class Receipt(BaseModel):
         return False in [each.duplicate for each in self.events]
 
 
+_receipt: Callable[[object], Receipt] = Receipt.__pydantic_validator__.validate_python
+
+
 def sealed(event: Event, stream: str, sequence: int, previous: str, caller: Caller, recorded_at: str) -> Link:
     """Put the envelope on `event`, which has its id, and chain it to the hash before."""
     event.update(
@@ -76,7 +79,7 @@ class Appending:
 
     def __init__(self, state: State, earlier: Mapping[str, Link], present: int) -> None:
         """`earlier` holds the stored events that have one of the batches' ids."""
-        self.state = state
+        self.state, self._stream = state, state.stream(state.id)
         self.links = NewLinks(state.version + 1)
         self._types: list[str] = []
         self._earlier = earlier
@@ -92,7 +95,7 @@ class Appending:
     def take(self, batch: Batch, *, most_problems: int | None = MAX_LISTED_ERRORS) -> Receipt | list[Problem]:
         """Apply a batch. If any event is refused, none is applied, and the problems come back."""
         mark, problems = self._mark(), []
-        acknowledged: list[Acknowledged] = []
+        acknowledged: list[dict[str, object]] = []
         # Replicas' clocks differ, and `known_at` needs this time never to run backwards. Each request has its
         # own, by which questions tell two equal records in one request from one that was sent twice.
         instant = max(self._present, self._last + 1)
@@ -103,7 +106,7 @@ class Appending:
                 batch.step(1000)
             try:
                 taken = self._take(draft, batch, mark.version)
-                if batch.itemised or not (acknowledged or taken.duplicate):
+                if batch.itemised or not (acknowledged or taken["duplicate"]):
                     acknowledged.append(taken)
             except Problem as problem:
                 problems.append(problem.at(index).with_traceback(None))  # which holds on to the frames
@@ -114,20 +117,21 @@ class Appending:
             return problems
         if self.state.version > mark.version:
             self._last = instant
-        return Receipt(version=self.state.version, head=self.state.head, events=acknowledged)
+        return _receipt({"version": self.state.version, "head": self.state.head, "events": acknowledged})
 
     def answer(self, batch: Batch) -> Receipt | Problem:
         outcome = self.take(batch)
         return outcome if isinstance(outcome, Receipt) else together(outcome)
 
-    def _take(self, draft: Draft, batch: Batch, version_before: int) -> Acknowledged:
+    def _take(self, draft: Draft, batch: Batch, version_before: int) -> dict[str, object]:
+        """Gives the fields of its `Acknowledged`."""
         state = self.state
         batch.caller.require(draft.needs)
         fingerprint = None if draft.id is None else hash_chain.fingerprint(draft.sent())
         if first := self._with_id(draft.id):
             if fingerprint != hash_chain.parsed(first.text).get("fingerprint"):
                 raise _id_conflict(first.id, first.sequence)
-            return Acknowledged(id=first.id, sequence=first.sequence, duplicate=True)
+            return {"id": first.id, "sequence": first.sequence, "duplicate": True}
         if batch.expected_version not in (None, version_before):
             raise _version_conflict(batch.expected_version, version_before)
 
@@ -135,15 +139,14 @@ class Appending:
         event["id"] = draft.id or secrets.token_hex(10)
         if fingerprint:
             event["fingerprint"] = fingerprint
-        event.update(batch.envelope or (), **self._received)
-        link = sealed(
-            event, state.stream(state.id), state.version + 1, state.head, batch.caller, self._recorded_at
-        )
+        if batch.envelope or self._received:
+            event.update(batch.envelope or (), **self._received)
+        link = sealed(event, self._stream, state.version + 1, state.head, batch.caller, self._recorded_at)
         state.evolve(event, link.text)
         state.version, state.head, state.recorded_at = link.sequence, link.hash, self._recorded_at
         self.links.append(link)
         self._types.append(event["type"])
-        return Acknowledged(id=link.id, sequence=link.sequence, duplicate=False)
+        return {"id": link.id, "sequence": link.sequence, "duplicate": False}
 
     def _with_id(self, id: str | None) -> Link | None:
         if id is None or (sequence := self.state.number_of(id)) is None:
@@ -156,7 +159,7 @@ class Appending:
         """Read from their texts when asked for: an import's events would take more memory than all else."""
         for at, type in enumerate(self._types):
             if type in types:
-                yield hash_chain.parsed(self.links.texts[at])
+                yield hash_chain.parsed(self.links[at].text)
 
     def commit(self) -> None:
         self.state.journal.steps = None

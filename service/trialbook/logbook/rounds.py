@@ -115,7 +115,11 @@ class Rounds(Generic[W]):
                     write.error = error
             if write.error or write.outcomes is not None:
                 self._end([write])
-            elif write.decision and len(write.decision.links) <= _MOST_SHARED_EVENTS and not write.alone:
+            elif (
+                write.decision
+                and len(write.decision.appending.links) <= _MOST_SHARED_EVENTS
+                and not write.alone
+            ):
                 self._decided.append(write)
             else:
                 self._commit([write])

@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import Connection
 
 from trialbook.core.errors import Problem
-from trialbook.core.hash_chain import Event, Link
-from trialbook.core.pacing import begin_work, paced
+from trialbook.core.hash_chain import Event
+from trialbook.core.pacing import begin_work
 from trialbook.core.streams import Projection, State
 from trialbook.logbook.append import Appending, Batch, Receipt
 from trialbook.logbook.cache import Slot
@@ -19,8 +19,6 @@ from trialbook.store.database import Database
 
 # After other processes have come first this often in a row, an append is decided under the lock, to get through.
 _MOST_OVERTAKEN = 2
-# So many links are made ready before the lock is taken. More would take too much memory.
-_MOST_UNPACKED = 20_000
 
 _id = attrgetter("id")
 
@@ -43,7 +41,6 @@ Listener = Callable[[Connection, Sequence[Change]], Callable[[], object] | None]
 class _Decision(NamedTuple):
     base: log.Head
     appending: Appending
-    links: Sequence[Link]
     outcomes: list[Receipt | Problem]
     change: Change
     projected: projections.Stored | None
@@ -105,9 +102,8 @@ class Writer:
             projection = None if write.projects == "never" else slot.projection(state)
             after = slot.prospect(state) if write.is_watched else None
             change = Change(state, appending.events, base.version + 1, before, after, projection)
-            links = [*paced(appending.links)] if len(appending.links) <= _MOST_UNPACKED else appending.links
             write.decision = _Decision(
-                base, appending, links, outcomes, change, projection and stored(state, projection)
+                base, appending, outcomes, change, projection and stored(state, projection)
             )
         else:
             appending.commit()
@@ -155,8 +151,8 @@ class Writer:
     def _store(
         self, connection: Connection, by_stream: Mapping[str, _Decision]
     ) -> list[Callable[[], object]]:
-        adding = {stream: each for stream, each in by_stream.items() if each.links}
-        log.append(connection, {stream: each.links for stream, each in adding.items()})
+        adding = {stream: each for stream, each in by_stream.items() if each.appending.links}
+        log.append(connection, {stream: each.appending.links for stream, each in adding.items()})
         projections.put_all(
             connection, {stream: each.projected for stream, each in by_stream.items() if each.projected}
         )

@@ -21,8 +21,8 @@ _PRAGMAS = (
     "fullfsync = ON",
     "foreign_keys = ON",
     # Appends write each trial's last few pages again and again. These keep that off the disk where they can.
-    "cache_size = -4000",
-    "wal_autocheckpoint = 4000",
+    "cache_size = -8000",
+    "wal_autocheckpoint = 8000",
     "temp_store = MEMORY",
 )
 

@@ -1,5 +1,6 @@
 """From a draft to the fields that are stored, if the trial can take it."""
 
+from functools import lru_cache
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -107,8 +108,13 @@ def _stored(draft: Draft, trial: TrialState, present: int) -> Event:
         if name in event:
             event[name] = times.to_record(event[name], zone, name, present)
     if "occurred_at" not in event:
-        event["occurred_at"] = event.get("ended_at") or times.local(present, zone).isoformat()
+        event["occurred_at"] = event.get("ended_at") or _local_text(present, zone)
     return event
+
+
+@lru_cache(maxsize=4)  # the records of one commit share their present
+def _local_text(instant: int, zone: ZoneInfo) -> str:
+    return times.local(instant, zone).isoformat()
 
 
 def _target(trial: TrialState, id: str, caller: Caller, changes: dict[str, Any] | None = None) -> Record:

@@ -33,6 +33,9 @@ class Ledger:
         """Add, remove or replace a record. Swapping the two again takes the step back."""
         if new is not None:
             self.records[new.id] = new
+            if old is None:
+                self._add_or_remove(new, 1)
+                return
         elif old is not None:
             del self.records[old.id]
         if isinstance(old, (Enrolment, Reading)) and type(new) is type(old) and new.machine == old.machine:

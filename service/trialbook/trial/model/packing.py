@@ -57,8 +57,11 @@ pack_repair = _packer(*_OF_OTHERS, *_OF_A_REPAIR)
 pack_revision = _packer(*_OF_OTHERS, *_OF_A_VOID)
 
 
-def unpack(packed: str) -> str:
-    for part, mark in _MARKS.items():
+_ALL_MARKED, _SHIFT_MARKED = list(_MARKS.items()), [(part, _MARKS[part]) for part in _OF_A_SHIFT]
+
+
+def unpack(packed: str, *, is_shift: bool = False) -> str:
+    for part, mark in _SHIFT_MARKED if is_shift else _ALL_MARKED:
         if mark in packed:
             packed = packed.replace(mark, part)
     return packed if packed.isascii() else packed.encode("latin-1").decode()

@@ -54,7 +54,7 @@ class Shift(NamedTuple):
 
     @property
     def text(self) -> str:
-        return unpack(self.packed)
+        return unpack(self.packed, is_shift=True)
 
 
 class Reading(NamedTuple):

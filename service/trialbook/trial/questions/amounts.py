@@ -41,8 +41,8 @@ def _differs(shifts: Sequence[Shift], at: int, measure: Callable[[Shift], float]
     shift = shifts[at]
     if value := measure(shift):
         least, most = value / 2.5, value * 2.5
-        for other in shifts[at - 1 if at else 0 : at + 2]:
-            if other is not shift and not least < measure(other) < most:
+        for other in shifts[at - 1 : at + 2 : 2] if at else shifts[1:2]:
+            if not least < measure(other) < most:
                 return True
     return False
 

@@ -66,6 +66,7 @@ class Examiner:
         rules = trial.terms.rules
         self._needs_work = rules.min_work_hours is not None or rules.time_basis == "work"
         self._asks_rulings = rules.gives_verdict
+        self._has_revisions = bool(trial.revisions)
         self.bounds = Bounds.of(machine, trial.terms)
 
     def everything(self) -> Iterator[tuple[str, Found]]:
@@ -120,7 +121,7 @@ class Examiner:
             or (amounts.shift_amounts(machine, at, self._terms) if may_be_unlikely else None),
             dates.far_from_others(shifts, at, shift) if may_be_far else None,
             self._withdrawn(shift) if machine.withdrawal else None,
-            self._undone(shift) if self._trial.revisions else None,
+            self._undone(shift) if self._has_revisions else None,
             Finding("work_hours_missing", shift) if lacks_work else None,
         )
 
@@ -141,7 +142,7 @@ class Examiner:
         trial, machine, fault = self._trial, self._machine, self._faults[at]
         group = machine.faults.groups[machine.faults.first_cause(fault).id]
         repairs = trial.ledger.repairs.get(fault.id, ())
-        undone = [self._undone(fault), *map(self._undone, repairs)] if trial.revisions else []
+        undone = [self._undone(fault), *map(self._undone, repairs)] if self._has_revisions else []
         found = [
             repeats.fault_twice(machine.faults, at, trial.ledger.repairs, group),
             *repeats.repairs_twice(fault, repairs),
@@ -160,7 +161,7 @@ class Examiner:
             history = trial.history(fault.id) if fault.id in trial.revisions else ()
             ruling, was_past_cut = trial.rulings.get(fault.id), trial.ruled_past_cut.get(fault.id, False)
             found.append(lowering.lowered(fault, group, history, ruling, was_past_cut))
-            if trial.revisions and not (group.excluded or any(undone)):
+            if self._has_revisions and not (group.excluded or any(undone)):
                 own: list[Fault | Repair] = [fault, *repairs, *trial.voided_repairs.get(fault.id, ())]
                 histories = {each.id: trial.history(each.id) for each in own if each.id in trial.revisions}
                 found.append(shortening.repair_shortened(fault, own, histories, self._terms.zone))

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from operator import attrgetter
+from operator import attrgetter, countOf
 
 from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.indexes.faults import Faults, likeness
@@ -26,8 +26,8 @@ def _agree(one: int | None, other: int | None, within: int = _ROUNDING) -> bool:
 
 def may_be_twice(shifts: Sequence[Shift], at: int) -> bool:
     shift = shifts[at]
-    for other in shifts[at - 1 if at else 0 : at + 2]:
-        if other is not shift and (_may_overlap(shift, other) or _is_equal_and_close(shift, other)):
+    for other in shifts[at - 1 : at + 2 : 2] if at else shifts[1:2]:
+        if _may_overlap(shift, other) or _is_equal_and_close(shift, other):
             return True
     return False
 
@@ -66,7 +66,7 @@ def _same_shift(shift: Shift, other: Shift, near: Sequence[Shift]) -> bool:
     two_people = mine.token != theirs.token
     if follows and len(near) > 3:
         # Where the amounts differ from shift to shift, two that are the same in all of them are no chance.
-        is_telling = [*map(_amounts, near)].count(_amounts(shift)) == 1
+        is_telling = countOf(map(_amounts, near), _amounts(shift)) == 1
         if is_telling and shift.area > 0:
             return True
         if (is_telling or (two_people and shift.timed and other.timed)) and not _works_nights(near):
