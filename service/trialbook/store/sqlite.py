@@ -21,7 +21,7 @@ _PRAGMAS = (
     "fullfsync = ON",
     "foreign_keys = ON",
     # Appends write each trial's last few pages again and again. These keep that off the disk where they can.
-    "cache_size = -8000",
+    "cache_size = -5000",
     "wal_autocheckpoint = 8000",
     "temp_store = MEMORY",
 )

@@ -151,10 +151,12 @@ class TrialState(Questioned):
         kind = event["type"]
         if reader := READERS.get(kind):
             record = reader(event, text, self.terms.zone)
-            if isinstance(record, Repair):  # one id in memory, not two
+            if type(record) is Repair:  # one id in memory, not two
                 record = record._replace(fault=self.ledger.records[record.fault].id)
-            self._swap(None, record)
-            if isinstance(record, Fault):
+            self._exchange(None, record)
+            if self.journal.steps is not None:  # asked here too, since a replay comes by for every event
+                self.journal.on_undo(TrialState._exchange, self, record, None)
+            if type(record) is Fault:
                 self.journal.append(self.reported, (record.sequence, record.id))
             return
         self.journal.put(self._numbers, event["id"], event["sequence"])
@@ -180,8 +182,7 @@ class TrialState(Questioned):
 
     def _swap(self, old: Record | None, new: Record | None) -> None:
         self._exchange(old, new)
-        if self.journal.steps is not None:  # asked here too, since a replay comes by for every event
-            self.journal.on_undo(TrialState._exchange, self, new, old)
+        self.journal.on_undo(TrialState._exchange, self, new, old)
 
     def _exchange(self, old: Record | None, new: Record | None) -> None:
         self.ledger.swap(old, new)

@@ -19,7 +19,7 @@ from jinja2.filters import make_attrgetter, sync_do_join
 from jinja2.nodes import EvalContext
 from markupsafe import Markup
 
-from trialbook.core.pacing import give_way
+from trialbook.core.pacing import paced
 from trialbook.core.times import zone_names
 from trialbook.inspection.selection import asked_of_machine, asked_of_maker
 from trialbook.language import LANGUAGES, Language, Text, ngettext, pgettext
@@ -146,7 +146,6 @@ def _environment(language: Language) -> Environment:
         return worded(value, language) if isinstance(value, Text) else value
 
     def shown(value: object) -> object:
-        give_way()
         kind = type(value)
         if kind is Markup or (kind is str and value.isascii()):  # type: ignore[attr-defined]
             return value
@@ -184,6 +183,7 @@ def _environment(language: Language) -> Environment:
         join=_join,
         brief=_brief,
         only=_only,
+        paced=paced,
     )
     environment.globals.update(
         t=t,

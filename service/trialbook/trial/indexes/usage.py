@@ -17,7 +17,7 @@ from trialbook.trial.model.units import DAY_OF_HOURS, UNIT
 _TOGETHER = UNIT  # an hour
 _WHOLE = Fraction(1)
 
-_hours, _work, _area, _day = map(attrgetter, ("hours", "work", "area", "day"))
+_hours, _work, _area, _unstated, _day = map(attrgetter, ("hours", "work", "area", "unstated", "day"))
 
 
 class Used(NamedTuple):
@@ -39,11 +39,10 @@ class Prefix:
 
     def take(self, shifts: Sequence[Shift], sign: int) -> None:
         self.count += sign * len(shifts)
-        for shift in shifts:
-            self.hours += sign * shift.hours
-            self.work += sign * shift.work
-            self.area += sign * shift.area
-            self.unstated += sign * shift.unstated
+        self.hours += sign * sum(map(_hours, shifts))
+        self.work += sign * sum(map(_work, shifts))
+        self.area += sign * sum(map(_area, shifts))
+        self.unstated += sign * sum(map(_unstated, shifts))
 
     def move(self, shifts: list[Shift], count: int) -> None:
         if count > self.count:
@@ -108,12 +107,12 @@ class Usage:
             for prefix in (self._whole, self._reached, self._all, self._early):
                 if at < prefix.count:
                     prefix.take((shift,), sign)
-        before = self._by_day.get(shift.day, 0)
-        after = self._by_day[shift.day] = before + sign * shift.hours
+        before = self._by_day.get(day := shift.day, 0)
+        after = self._by_day[day] = before + sign * shift.hours
         if not after:
-            del self._by_day[shift.day]
+            del self._by_day[day]
         if (before > DAY_OF_HOURS) != (after > DAY_OF_HOURS):
-            self._flag_day(shift.day, after > DAY_OF_HOURS)
+            self._flag_day(day, after > DAY_OF_HOURS)
 
     def swap_reading(self, old: Reading | None, new: Reading | None) -> None:
         meter = self.meter

@@ -177,14 +177,15 @@ def _enrolment(e: Event, text: str, zone: ZoneInfo) -> Enrolment:
 
 
 def _shift(e: Event, text: str, zone: ZoneInfo) -> Shift:
-    instant, day = place(e["occurred_at"], zone)
+    instant, day = place(when := e["occurred_at"], zone)
     hours = _shared_ticks(e["hours"]) if "hours" in e else 0
-    work = _shared_ticks(e["work_hours"]) if "work_hours" in e else 0
+    work, unstated = (_shared_ticks(e["work_hours"]), 0) if "work_hours" in e else (0, hours or 1)
     area = _shared_ticks(e["area_hm2"]) if "area_hm2" in e else 0
-    unstated = 0 if "work_hours" in e else hours or 1
-    machine, timed = intern(e["machine"]), has_time(e["occurred_at"])
-    held = instant, e["sequence"], e["id"], machine, day, timed, hours, work, area, unstated, pack_shift(text)
-    return tuple.__new__(Shift, held)  # in half the time of Shift(), and most of a replay is this
+    machine, timed, packed = intern(e["machine"]), has_time(when), pack_shift(text)
+    # As `Shift(...)` would, in a third of the time: most of a long replay is spent here.
+    return tuple.__new__(
+        Shift, (instant, e["sequence"], e["id"], machine, day, timed, hours, work, area, unstated, packed)
+    )
 
 
 def _reading(e: Event, text: str, zone: ZoneInfo) -> Reading:

@@ -16,6 +16,7 @@ from trialbook.trial.questions.findings import Finding, Stake, after, around, be
 
 _FASTEST_KM_H, _SLOWEST_KM_H = 20, 0.8  # of work in a field, with the turns
 _HARD_DAY = 16 * UNIT
+_FACTOR = 2.5  # from the next shift, at which a value is worth a closer look
 _ENOUGH = 3  # neighbours to judge by
 _GRAVE = ("fatal", "serious")
 
@@ -40,7 +41,7 @@ def _differs(shifts: Sequence[Shift], at: int, measure: Callable[[Shift], float]
     """From the shift on either side."""
     shift = shifts[at]
     if value := measure(shift):
-        least, most = value / 2.5, value * 2.5
+        least, most = value / _FACTOR, value * _FACTOR
         for other in shifts[at - 1 : at + 2 : 2] if at else shifts[1:2]:
             if not least < measure(other) < most:
                 return True
@@ -68,7 +69,14 @@ def may_be_unlikely(machine: Machine, at: int) -> bool:
     shift = shifts[at]
     if shift.area and (_differs(shifts, at, _area_rate) or _is_too_fast(shift, machine.enrolment.width)):
         return True
-    return _has_little_work(shift) or _differs(shifts, at, _length)
+    if _has_little_work(shift):
+        return True
+    # `_differs` in length, written out, since every shift comes by here.
+    length = shift.hours or shift.work
+    for other in shifts[at - 1 : at + 2 : 2] if at else shifts[1:2]:
+        if length and not length / _FACTOR < (other.hours or other.work) < length * _FACTOR:
+            return True
+    return False
 
 
 def long_day(machine: Machine, at: int) -> Finding | None:

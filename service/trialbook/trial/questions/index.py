@@ -154,7 +154,7 @@ class QuestionIndex:
             own = [record for record in near if record and getattr(record, "machine", None) == name]
             results = ((record.id, examiner.examine(record)) for record in own)
         for id, found in paced(results):
-            if any(found) or id in self._entries:
+            if id in self._entries or any(found):
                 self._keep(trial, id, found)
         self._bounds[name] = examiner.bounds
         machine.faults.reassessed.clear()

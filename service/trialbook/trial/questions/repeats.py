@@ -119,6 +119,9 @@ def fault_twice(
     earlier = [
         other for other in near.values() if other.sequence < fault.sequence and _may_be_one(fault, other)
     ]
+    if earlier:
+        request = origin(fault)
+        earlier = [other for other in earlier if origin(other) != request]
     if not earlier:
         return None
     own = repairs_of.get(fault.id, ())[:REACH]
@@ -150,14 +153,13 @@ def _same_age(fault: Fault, other: Fault) -> bool:
 
 
 def _may_be_one(fault: Fault, other: Fault) -> bool:
-    """Whether nothing sets them apart: their days, ages, requests or a cause."""
+    """Whether nothing sets them apart: their days, their ages or a cause."""
     return (
         (abs((fault.day - other.day).days) <= 1 or _same_age(fault, other))
-        and _agree(fault.at_hours, other.at_hours, UNIT)
-        and _agree(fault.meter_reading, other.meter_reading, UNIT)
+        and (not fault.at_hours or _agree(fault.at_hours, other.at_hours, UNIT))
+        and (not fault.meter_reading or _agree(fault.meter_reading, other.meter_reading, UNIT))
         and fault.caused_by != other.id
         and other.caused_by != fault.id
-        and origin(fault) != origin(other)
     )
 
 

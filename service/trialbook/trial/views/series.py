@@ -125,8 +125,8 @@ def _sums(totals: Totals) -> tuple[float, ...]:
 
 def _ratios(totals: Totals, confidence: float) -> tuple[float | None, ...]:
     return (
-        formulas.mtbf(totals.operating, totals.faults),
-        formulas.mtbf_lower(totals.operating, totals.faults, confidence),
+        formulas.mtbf(totals.operating, faults := totals.faults),
+        formulas.mtbf_lower(totals.operating, faults, confidence),
         formulas.mttr(totals),
         formulas.availability_pct(totals),
         formulas.parts_cost_rate_pct(totals),
@@ -135,11 +135,20 @@ def _ratios(totals: Totals, confidence: float) -> tuple[float | None, ...]:
 
 def _carried(running: Totals, period: Totals) -> Totals:
     """The totals to the end of `period`. The machines and the open repairs are levels, not sums."""
-    summed = running.plus(period)
-    return summed._replace(
+    return Totals(
+        operating=running.operating + period.operating,
+        logged=running.logged + period.logged,
+        work=running.work + period.work,
+        area=running.area + period.area,
+        fatal=running.fatal + period.fatal,
+        serious=running.serious + period.serious,
+        general=running.general + period.general,
+        minor=running.minor + period.minor,
+        repair=running.repair + period.repair,
+        parts_cost=running.parts_cost + period.parts_cost,
         open=period.open,
         unfinished_repair=period.unfinished_ever,
-        repaired=summed.faults - period.open,
+        repaired=running.faults + period.faults - period.open,
         machines=period.machines,
         machines_cost=period.machines_cost,
         without_cost=period.without_cost,
