@@ -56,9 +56,6 @@ class Totals(NamedTuple):
             first_work=self.first_work + self.first_work_left,
         )
 
-    def plus(self, other: "Totals") -> "Totals":
-        return Totals._make(map(add, self, other))
-
     def swapped(self, old: "Totals", new: "Totals") -> "Totals":
         """With `new` in the place of its part `old`."""
         return Totals._make(map(add, map(sub, self, old), new))
