@@ -48,7 +48,7 @@ def productivity(trial: Snapshot) -> Productivity:
         for shifts, share in ((machine.whole_shifts, 1.0), (machine.crossing_shifts, float(machine.share))):
             count += len(shifts)
             # Every formula needs the mass, and a long log without it need not be parsed.
-            for stated in (fields(shift) for shift in shifts if '"mass_t"' in shift.text):
+            for stated in (fields(shift) for shift in shifts if '"mass_t"' in shift.packed):
                 for quotient in (by_work, by_shift, fuel):
                     quotient.add(stated, share)
     return Productivity(

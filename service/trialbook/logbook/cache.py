@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, cast
 
@@ -20,8 +20,9 @@ _OVERHEAD = 50
 class Slot(Generic[S]):
     """One stream's state. Whoever uses it has the turn, and takes that before any connection."""
 
-    def __init__(self, kind: type[S], id: str) -> None:
+    def __init__(self, kind: type[S], id: str, make_room: Callable[["Slot[Any]", int], None]) -> None:
         self.kind, self.id, self.stream = kind, id, kind.stream(id)
+        self._make_room = make_room
         self.turns = Turns(self.stream)
         self.thread: int | None = None  # the one that is inside `holding`
         self.overtaken = 0  # how many appends in a row another process has come before
@@ -43,9 +44,12 @@ class Slot(Generic[S]):
         if head is None:
             raise self.kind.not_found(self.id)
         if state is None or (state.head != head.hash and self._was_restored(connection, state)):
+            state = None
+            self._make_room(self, head.version)
             state = replay(connection, self.kind, self.id, head)
         elif state.head != head.hash:
             self.is_shared = True
+            self._make_room(self, head.version)
             catch_up(connection, state, head)
         self.state = state
         return state
@@ -76,7 +80,7 @@ class Slot(Generic[S]):
 
 
 class Cache:
-    """Holds about `capacity` events, and always the stream that was used last."""
+    """Holds about `capacity` events, and always the stream that was used last. It makes room before each fold."""
 
     def __init__(self, capacity: int) -> None:
         self._capacity = capacity
@@ -89,7 +93,7 @@ class Cache:
         stream = kind.stream(id)
         with self._lock:
             if stream not in self._slots:
-                self._slots[stream] = Slot[State](kind, id)
+                self._slots[stream] = Slot[State](kind, id, self._weigh)
             self._slots.move_to_end(stream)
             return cast(Slot[S], self._slots[stream])
 
@@ -103,7 +107,7 @@ class Cache:
         return slot.projection_at(head) if slot else None
 
     def release(self, slot: Slot[Any]) -> None:
-        self._weigh(slot)
+        self._weigh(slot, slot.state.version if slot.state else 0)
         slot.turns.release()
 
     @contextmanager
@@ -121,16 +125,16 @@ class Cache:
             slot.thread = None
             self.release(slot)
 
-    def _weigh(self, slot: Slot[State]) -> None:
+    def _weigh(self, slot: Slot[State], events: int) -> None:
         # A slot that is dropped while in use stays right for its user, who checks the log's head anyway.
         with self._lock:
             if self._slots.get(slot.stream) is not slot:
                 return
             self._weight -= slot.weight
-            if slot.state is None:
+            if not events:
                 del self._slots[slot.stream]
                 return
-            slot.weight = slot.state.version + _OVERHEAD
+            slot.weight = events + _OVERHEAD
             self._weight += slot.weight
             while self._weight > self._capacity and len(self._slots) > 1:
                 self._weight -= self._slots.popitem(last=False)[1].weight

@@ -1,6 +1,6 @@
 """What each phone last said of itself. It is no part of the log, and moves no figure."""
 
-from sqlalchemy import BigInteger, Connection, Text, delete, select
+from sqlalchemy import BigInteger, Connection, Text, bindparam, delete, select
 from sqlmodel import Field, SQLModel
 
 from trialbook.store.database import upsert
@@ -19,6 +19,7 @@ class PhoneRow(SQLModel, table=True):
 
 
 _phones = table(PhoneRow)
+_LISTED = select(_phones).where(_phones.c.trial == bindparam("key")).order_by(_phones.c.name, _phones.c.phone)
 
 
 def get(connection: Connection, trial: str, phone: str) -> PhoneRow | None:
@@ -38,5 +39,4 @@ def put(connection: Connection, row: PhoneRow, most_a_token: int) -> None:
 
 
 def listed(connection: Connection, trial: str) -> list[PhoneRow]:
-    query = select(_phones).where(_phones.c.trial == trial).order_by(_phones.c.name, _phones.c.phone)
-    return [PhoneRow(**row) for row in connection.execute(query).mappings()]
+    return [PhoneRow(**row) for row in connection.execute(_LISTED, {"key": trial}).mappings()]

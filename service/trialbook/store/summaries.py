@@ -1,12 +1,18 @@
 """Stored summaries, which nothing deletes, and how far the schedule has got with each trial."""
 
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, bindparam, select, update
 
 from trialbook.store.database import upsert
 from trialbook.store.notify_tables import SummaryCursorRow, SummaryRow
 from trialbook.store.tables import StreamRow, table
 
 _summaries, _cursors, _streams = table(SummaryRow), table(SummaryCursorRow), table(StreamRow)
+_LATEST = (
+    select(_summaries)
+    .where(_summaries.c.stream == bindparam("key"))
+    .order_by(_summaries.c.week.desc())
+    .limit(bindparam("limit"))
+)
 
 
 def add(connection: Connection, row: SummaryRow) -> bool:
@@ -25,10 +31,8 @@ def get(connection: Connection, stream: str, week: str) -> str | None:
 
 def listed(connection: Connection, stream: str, before: str | None, limit: int) -> list[SummaryRow]:
     """Latest week first."""
-    query = select(_summaries).where(_summaries.c.stream == stream)
-    if before is not None:
-        query = query.where(_summaries.c.week < before)
-    rows = connection.execute(query.order_by(_summaries.c.week.desc()).limit(limit))
+    query = _LATEST if before is None else _LATEST.where(_summaries.c.week < before)
+    rows = connection.execute(query, {"key": stream, "limit": limit})
     return [SummaryRow(**row) for row in rows.mappings()]
 
 

@@ -171,6 +171,7 @@ def _environment(language: Language) -> Environment:
         finalize=shown,
         trim_blocks=True,
         lstrip_blocks=True,
+        auto_reload=False,
     )
     environment.filters.update(
         number=partial(number, language=language),

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 from trialbook.core import times
-from trialbook.trial.figures.verdict import judge
+from trialbook.trial.figures.verdict import prospect
 from trialbook.trial.model.events import SEVERITIES
 from trialbook.trial.model.records import (
     READERS,
@@ -59,8 +59,8 @@ def _any_changes(trial: TrialState, ways: Iterable[Way]) -> bool:
 
 
 def _outcome(trial: TrialState) -> tuple[object, object]:
-    judgement = judge(trial)
-    return judgement.verdict, judgement.can_still_pass
+    verdict, _, can_still_pass = prospect(trial)
+    return verdict, can_still_pass
 
 
 def _outcome_with(trial: TrialState, way: Way) -> tuple[object, object]:

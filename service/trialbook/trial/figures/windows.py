@@ -1,9 +1,9 @@
 """Totals by period, from each machine's indexes. Periods that adjoin add up to the whole exactly."""
 
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from trialbook.core.errors import Refusal
 from trialbook.language import Text
@@ -14,6 +14,8 @@ from trialbook.trial.indexes.machine import Machine, operating
 from trialbook.trial.indexes.sorted_lists import spans
 from trialbook.trial.model.totals import Totals
 from trialbook.trial.state import TrialState
+
+_Columns = defaultdict[str, list[int]]  # for fields of `Totals`, the value in each period
 
 
 def edges_of(start: int | None, end: int | None) -> tuple[int, int]:
@@ -28,63 +30,49 @@ def by_period(trial: TrialState, edges: Sequence[int], machine: Machine | None =
 
     `open` is as at the period's end, and `repaired` is how many of its own faults were repaired by then.
     """
-    whole = trial.totals
-    sums: defaultdict[int, Counter[str]] = defaultdict(Counter)
-    opened: Counter[int] = Counter()
+    whole, count = trial.totals, len(edges) - 1
+    sums: _Columns = defaultdict(lambda: [0] * count)
+    counted, logged, work, area = sums["operating"], sums["logged"], sums["work"], sums["area"]
     for each in _chosen(trial, machine):
         for period, used in each.usage.by_period(edges):
-            summed = sums[period]
-            summed["operating"] += operating(used, trial.terms)
-            summed["logged"] += used.logged
-            summed["work"] += used.work
-            summed["area"] += used.area
-        _add_faults(each, edges, sums, opened)
-
-    whole = machine.totals if machine else whole
-    periods, still_open = [], opened[-1]
-    for period in range(len(edges) - 1):
-        still_open += opened[period]
-        periods.append(
-            Totals(
-                **sums[period],
-                open=still_open,
-                machines=whole.machines,
-                machines_cost=whole.machines_cost,
-                without_cost=whole.without_cost,
-            )
-        )
-    return periods
+            counted[period] += operating(used, trial.terms)
+            logged[period] += used.logged
+            work[period] += used.work
+            area[period] += used.area
+        _add_faults(each, edges, sums)
+    sums["open"] = list(accumulate(sums["open"]))
+    for level in ("machines", "machines_cost", "without_cost"):
+        sums[level] = [getattr(machine.totals if machine else whole, level)] * count
+    return Totals.from_columns(sums)
 
 
 def _chosen(trial: TrialState, machine: Machine | None) -> Iterable[Machine]:
     return [machine] if machine else trial.machines.values()
 
 
-def _add_faults(
-    machine: Machine, edges: Sequence[int], sums: defaultdict[int, Counter[str]], opened: Counter[int]
-) -> None:
-    """`opened` gets the change in open repairs in each period, and at -1 those open before the first."""
-    faults = machine.faults
+def _add_faults(machine: Machine, edges: Sequence[int], sums: _Columns) -> None:
+    """`open` gets the change in each period, and in the first also the repairs that were open before it."""
+    faults, opened = machine.faults, sums["open"]
     counted, spending, repaired_at = faults.counted, faults.spending, faults.repaired_at
-    opened[-1] += bisect_left(counted, (edges[0],)) - bisect_left(repaired_at, edges[0])
+    opened[0] += bisect_left(counted, (edges[0],)) - bisect_left(repaired_at, edges[0])
     for period, start, end in spans(len(counted), lambda at: counted[at].instant, edges):
-        groups = [faults.groups[cause.id] for cause in counted[start:end]]
-        until = edges[period + 1]
-        sums[period].update(group.severity for group in groups)
-        sums[period]["repaired"] += sum(c.repaired_at is not None and c.repaired_at < until for c in groups)
+        for cause in counted[start:end]:
+            group = faults.groups[cause.id]
+            sums[group.severity][period] += 1
+            if group.repaired_at is not None and group.repaired_at < edges[period + 1]:
+                sums["repaired"][period] += 1
         opened[period] += end - start
     for period, start, end in spans(len(repaired_at), repaired_at.__getitem__, edges):
         opened[period] -= end - start
     for period, start, end in spans(len(spending), lambda at: spending[at].instant, edges):
-        spent = spending[start:end]
-        sums[period].update(repair=sum(s.duration for s in spent), parts_cost=sum(s.cost for s in spent))
+        for spent in spending[start:end]:
+            sums["repair"][period] += spent.duration
+            sums["parts_cost"][period] += spent.cost
     for period, covered in faults.repair_intervals.by_period(edges):
-        sums[period]["repair"] += covered
+        sums["repair"][period] += covered
     for period, (start, end) in enumerate(pairwise(edges) if faults.has_interrupted else ()):
-        sums[period].update(
-            unfinished_repair=faults.unfinished_time(start, end),
-            unfinished_ever=faults.unfinished_time(BEFORE_ALL, end),
-        )
+        sums["unfinished_repair"][period] += faults.unfinished_time(start, end)
+        sums["unfinished_ever"][period] += faults.unfinished_time(BEFORE_ALL, end)
 
 
 def open_at(trial: TrialState, instant: int, machine: Machine | None = None) -> Iterator[FaultGroup]:

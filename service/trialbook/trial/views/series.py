@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
+from itertools import accumulate
+from operator import attrgetter, sub
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -12,6 +14,7 @@ from trialbook.core import times
 from trialbook.core.errors import Refusal
 from trialbook.language import Text, joined, verbatim
 from trialbook.trial.figures import formulas, windows
+from trialbook.trial.model.events import SEVERITIES
 from trialbook.trial.model.periods import Period, Step
 from trialbook.trial.model.records import Enrolment, fields
 from trialbook.trial.model.totals import Totals
@@ -20,6 +23,7 @@ from trialbook.trial.state import TrialState
 from trialbook.trial.views.metrics import Position, machine_named
 
 MAX_ROWS = 4000
+_SUMMED = ("operating", "logged", "work", "area", *SEVERITIES, "repair", "parts_cost")
 
 
 class SeriesRow(BaseModel):
@@ -88,16 +92,53 @@ class PeriodTotals:
         return {**dict(self.empty), "items": list(self._rows())}
 
     def _rows(self) -> Iterator[dict[str, Any]]:
-        running = self.totals[0] if self.totals else Totals()
-        confidence, position = self.empty.confidence, (self.empty.trial, self.empty.version)
-        for period, totals in zip(self.periods, self.totals[1:], strict=True):
-            running = _carried(running, totals)
-            own = (*_sums(totals), totals.open, *_ratios(totals, confidence))
-            values = (*position, *_named(period), *own, *_sums(running), *_ratios(running, confidence))
-            yield dict(zip(_COLUMNS, values, strict=True))
-
-
-_COLUMNS = tuple(SeriesRow.model_fields)
+        trial, version, confidence = self.empty.trial, self.empty.version, self.empty.confidence
+        for period, own, running in zip(
+            self.periods, self.totals[1:], _carried(self.totals)[1:], strict=True
+        ):
+            name, first_day, start, end = _named(period)
+            faults, all_faults = own.faults, running.faults
+            yield {
+                "trial": trial,
+                "version": version,
+                "period": name,
+                "first_day": first_day,
+                "start": start,
+                "end": end,
+                "operating_hours": own.operating / UNIT,
+                "logged_hours": own.logged / UNIT,
+                "work_hours": own.work / UNIT,
+                "area_hm2": own.area / UNIT,
+                "faults": faults,
+                "fatal_faults": own.fatal,
+                "serious_faults": own.serious,
+                "general_faults": own.general,
+                "minor_faults": own.minor,
+                "repair_hours": own.repair / UNIT,
+                "parts_cost": own.parts_cost / MONEY_UNIT,
+                "open_repairs": own.open,
+                "mtbf_hours": formulas.mtbf(own.operating, faults),
+                "mtbf_lower_hours": formulas.mtbf_lower(own.operating, faults, confidence),
+                "mttr_hours": formulas.mttr(own),
+                "availability_pct": formulas.availability_pct(own),
+                "parts_cost_rate_pct": formulas.parts_cost_rate_pct(own),
+                "cumulative_operating_hours": running.operating / UNIT,
+                "cumulative_logged_hours": running.logged / UNIT,
+                "cumulative_work_hours": running.work / UNIT,
+                "cumulative_area_hm2": running.area / UNIT,
+                "cumulative_faults": all_faults,
+                "cumulative_fatal_faults": running.fatal,
+                "cumulative_serious_faults": running.serious,
+                "cumulative_general_faults": running.general,
+                "cumulative_minor_faults": running.minor,
+                "cumulative_repair_hours": running.repair / UNIT,
+                "cumulative_parts_cost": running.parts_cost / MONEY_UNIT,
+                "cumulative_mtbf_hours": formulas.mtbf(running.operating, all_faults),
+                "cumulative_mtbf_lower_hours": formulas.mtbf_lower(running.operating, all_faults, confidence),
+                "cumulative_mttr_hours": formulas.mttr(running),
+                "cumulative_availability_pct": formulas.availability_pct(running),
+                "cumulative_parts_cost_rate_pct": formulas.parts_cost_rate_pct(running),
+            }
 
 
 @lru_cache(8192)
@@ -106,52 +147,17 @@ def _named(period: Period) -> tuple[str, date, str, str]:
     return period.name, period.first_day, start, end
 
 
-def _sums(totals: Totals) -> tuple[float, ...]:
-    """This and `_ratios` are in the order of `SeriesRow`."""
-    return (
-        totals.operating / UNIT,
-        totals.logged / UNIT,
-        totals.work / UNIT,
-        totals.area / UNIT,
-        totals.faults,
-        totals.fatal,
-        totals.serious,
-        totals.general,
-        totals.minor,
-        totals.repair / UNIT,
-        totals.parts_cost / MONEY_UNIT,
-    )
+def _carried(periods: list[Totals]) -> list[Totals]:
+    """The totals to the end of each period. The machines and the open repairs are levels, not sums."""
 
+    def column(field: str) -> Iterator[int]:
+        return map(attrgetter(field), periods)
 
-def _ratios(totals: Totals, confidence: float) -> tuple[float | None, ...]:
-    return (
-        formulas.mtbf(totals.operating, faults := totals.faults),
-        formulas.mtbf_lower(totals.operating, faults, confidence),
-        formulas.mttr(totals),
-        formulas.availability_pct(totals),
-        formulas.parts_cost_rate_pct(totals),
-    )
-
-
-def _carried(running: Totals, period: Totals) -> Totals:
-    """The totals to the end of `period`. The machines and the open repairs are levels, not sums."""
-    return Totals(
-        operating=running.operating + period.operating,
-        logged=running.logged + period.logged,
-        work=running.work + period.work,
-        area=running.area + period.area,
-        fatal=running.fatal + period.fatal,
-        serious=running.serious + period.serious,
-        general=running.general + period.general,
-        minor=running.minor + period.minor,
-        repair=running.repair + period.repair,
-        parts_cost=running.parts_cost + period.parts_cost,
-        open=period.open,
-        unfinished_repair=period.unfinished_ever,
-        repaired=running.faults + period.faults - period.open,
-        machines=period.machines,
-        machines_cost=period.machines_cost,
-        without_cost=period.without_cost,
+    sums = {field: accumulate(column(field)) for field in _SUMMED}
+    levels = {field: column(field) for field in ("open", "machines", "machines_cost", "without_cost")}
+    repaired = map(sub, accumulate(column("faults")), column("open"))
+    return Totals.from_columns(
+        {**sums, **levels, "repaired": repaired, "unfinished_repair": column("unfinished_ever")}
     )
 
 

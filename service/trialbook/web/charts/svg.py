@@ -8,21 +8,26 @@ from markupsafe import Markup, escape
 from trialbook.web.charts.shapes import Drawing, Label, Polyline, Rectangle, Shape, Symbol
 from trialbook.web.templating import SHAPES
 
-_SVG = Markup('<svg class="{}" aria-label="{}" role="img" viewBox="0 0 {} {}">{}</svg>')
 _escaped = lru_cache(1024)(lambda text: str(escape(text)))
 
 
 def as_svg(drawing: Drawing, style: str) -> Markup:
-    elements = Markup("".join(map(_element, drawing.shapes)))
-    return _SVG.format(style, drawing.description, drawing.width, drawing.height, elements)
+    about = f'class="{_escaped(style)}" aria-label="{_escaped(drawing.description)}" role="img"'
+    elements = "".join(map(_element, drawing.shapes))
+    return Markup(f'<svg {about} viewBox="0 0 {drawing.width} {drawing.height}">{elements}</svg>')
 
 
 def _element(shape: Shape) -> str:
+    if not isinstance(shape, Polyline):
+        return _small_element(shape)
+    course = "L".join([f"{x:.1f} {y:.1f}" for x, y in shape.points])
+    return f'<path class="line {_escaped(shape.style)}" d="M{course}"/>'
+
+
+@lru_cache(2048, typed=True)  # after a new record, most labels and marks are where they were
+def _small_element(shape: Rectangle | Label | Symbol) -> str:
     style = _escaped(shape.style)
     match shape:
-        case Polyline(points):
-            course = "L".join(f"{x:.1f} {y:.1f}" for x, y in points)
-            return f'<path class="line {style}" d="M{course}"/>'
         case Rectangle(x, y, width, height):
             return (
                 f'<rect class="{style}" x="{x:.1f}" y="{y:.1f}" width="{width:.1f}" height="{height:.1f}"/>'
