@@ -80,7 +80,7 @@ class Slot(Generic[S]):
 
 
 class Cache:
-    """Holds about `capacity` events, and always the stream that was used last. It makes room before each fold."""
+    """Holds about `capacity` events, and makes room before each fold. Streams in use stay, as does the last used."""
 
     def __init__(self, capacity: int) -> None:
         self._capacity = capacity
@@ -126,7 +126,7 @@ class Cache:
             self.release(slot)
 
     def _weigh(self, slot: Slot[State], events: int) -> None:
-        # A slot that is dropped while in use stays right for its user, who checks the log's head anyway.
+        # A slot that was dropped just before its turn stays right for its user, who checks the log's head anyway.
         with self._lock:
             if self._slots.get(slot.stream) is not slot:
                 return
@@ -136,5 +136,8 @@ class Cache:
                 return
             slot.weight = events + _OVERHEAD
             self._weight += slot.weight
-            while self._weight > self._capacity and len(self._slots) > 1:
-                self._weight -= self._slots.popitem(last=False)[1].weight
+            while self._weight > self._capacity and (oldest := self._oldest_unused()):
+                self._weight -= self._slots.pop(oldest.stream).weight
+
+    def _oldest_unused(self) -> Slot[State] | None:
+        return next((each for each in self._slots.values() if not each.turns.is_taken), None)

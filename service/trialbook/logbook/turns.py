@@ -46,6 +46,10 @@ class Turns:
         self._line: deque[Future[None]] = deque()
 
     @property
+    def is_taken(self) -> bool:
+        return self._since is not None
+
+    @property
     def is_long(self) -> bool:
         since = self._since
         return since is not None and time.monotonic() - since > _SHORT_SECONDS
