@@ -23,17 +23,15 @@ def main():
     parser.add_argument(
         "--seconds", type=int, default=2, help="of each wrk run; the many short ones take half"
     )
-    parser.add_argument("--release", type=Path, help="a checkout of release 0.1, to compare first reads with")
     options = parser.parse_args()
     if not shutil.which("wrk"):
         sys.exit("The benchmark needs wrk. On Debian: apt-get install wrk")
     sys.stdout.reconfigure(line_buffering=True)
     targets = Targets()
-    settings = {**SETTINGS, "RELEASE_TO_COMPARE": str(options.release.resolve()) if options.release else ""}
     for name, part in PARTS.items():
         if options.only in (None, name):
             print(f"Measuring {name}…", file=sys.stderr)
-            with tempfile.TemporaryDirectory() as folder, Servers(settings, Path(folder)) as servers:
+            with tempfile.TemporaryDirectory() as folder, Servers(SETTINGS, Path(folder)) as servers:
                 part(servers, targets, options.rounds, options.seconds)
     sys.exit(0 if targets.show() else 1)
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 from benchmarks.histories import SEASON_DAYS, SEASON_START, season
 from benchmarks.measuring import Bare, run_wrk, settled, side_by_side, timed
 from benchmarks.peers import start_baseline
+from benchmarks.release import start_release
 from tests.support.events import shift
 from tests.support.postgres import Postgres
 
 TRIALS = [f"t{number}" for number in range(200)]
 EVENTS = 260
-CHANGED = 20  # trials in which the first read after a change is timed
+CHANGED = 60  # trials in which the first read after a change is timed
 
 
 def _milliseconds(days):
@@ -107,11 +108,9 @@ def reads(servers, targets, rounds, seconds):
 
 
 def after_a_change(server, servers, targets):
-    """With `--release`, beside the same requests to that release."""
-    senders = [Bare(server)]
-    if release := servers.environ.get("RELEASE_TO_COMPARE"):
-        old = servers.start(PYTHONPATH=f"{release}/service", TRIALBOOK_DATABASE_URL="sqlite:///release.db")
-        senders.append(Bare(filled(old, TRIALS[:CHANGED])))
+    """Beside the same requests to release 0.1."""
+    old = filled(start_release(servers), TRIALS[:CHANGED])
+    senders = [Bare(server), Bare(old)]
     works = (("poll", POLL, None), ("daily series", DAILY, 3), ("dashboard", DASHBOARD, 3))
     for day, (name, path, must) in enumerate((*works, ("scrape", "/metrics", None)), 1):
         compared = senders if must else senders[:1]
@@ -121,6 +120,7 @@ def after_a_change(server, servers, targets):
         for each in theirs:
             work = f"first {name} after a change, times cheaper than in the release"
             targets.at_least(work, each / ours, must, note=f"the release takes {each:.1f} ms")
+    old.stop()
     crowded(server, targets)
 
 

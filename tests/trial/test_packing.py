@@ -1,18 +1,22 @@
-"""Texts come back from their packing as they went in."""
+"""Events and texts come back from their packing as they went in."""
+
+import json
 
 import pytest
 
-from trialbook.core.hash_chain import canonical
 from trialbook.core.packed_texts import PackedTexts
 from trialbook.trial.model import packing
 
 
 @pytest.mark.parametrize("words", ["Belt", "皮带断 é 🚜", '\0\1\n","type":"fault_reported"'])
-def test_an_event_is_unpacked_to_the_same_text(words):
-    text = canonical({"description": words, "id": "row-1", "machine": words, "type": "fault_reported"})
-    for pack in (packing.pack_shift, packing.pack_fault, packing.pack_repair, packing.pack_revision):
-        assert packing.unpack(pack(text)) == text
-    assert max(packing.pack_fault(text)) <= "\xff"
+def test_an_event_is_unpacked_as_the_log_has_it(words):
+    changes = {"note": words, "hours": 0.1 + 0.2, "area_hm2": None}
+    event = {"type": "record_corrected", "sequence": 2**53, "id": words, "changes": changes, "undoes": True}
+    packed = packing.pack(event)
+    assert json.dumps(packing.unpack(packed)) == json.dumps(event, sort_keys=True)
+    assert packed == packing.pack(dict(reversed(event.items())))
+    assert packing.type_of(packing.pack(event | {"type": "record_voided"})) == "record_voided"
+    assert [packing.has_field(packed, name) for name in ("undoes", "note")] == [True, False]
 
 
 @pytest.mark.parametrize("length", [0, 499, 500, 501, 1000, 1200])

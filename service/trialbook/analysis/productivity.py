@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from pydantic import BaseModel, Field
 
+from trialbook.trial.model.packing import has_field
 from trialbook.trial.model.records import fields
 from trialbook.trial.model.units import ticks
 from trialbook.trial.views.snapshot import Snapshot
@@ -48,7 +49,7 @@ def productivity(trial: Snapshot) -> Productivity:
         for shifts, share in ((machine.whole_shifts, 1.0), (machine.crossing_shifts, float(machine.share))):
             count += len(shifts)
             # Every formula needs the mass, and a long log without it need not be parsed.
-            for stated in (fields(shift) for shift in shifts if '"mass_t"' in shift.packed):
+            for stated in (fields(shift) for shift in shifts if has_field(shift.packed, "mass_t")):
                 for quotient in (by_work, by_shift, fuel):
                     quotient.add(stated, share)
     return Productivity(

@@ -29,12 +29,6 @@ def canonical(value: Mapping[str, Any]) -> str:
     return orjson.dumps(value, option=orjson.OPT_SORT_KEYS).decode()
 
 
-def parsed(text: str) -> Event:
-    """For a text that is kept. Given a string that is not ASCII, orjson leaves a UTF-8 copy in it for good."""
-    event: Event = orjson.loads(text.encode())
-    return event
-
-
 def link_hash(previous: str, text: str) -> str:
     return sha256((previous + text).encode()).hexdigest()
 

@@ -158,8 +158,8 @@ class State(ABC):
         """Raise a `Problem` if the next event of a file is one that `decide` would have refused."""
 
     @abstractmethod
-    def evolve(self, event: Event, text: str) -> None:
-        """Take in the next stored event; `text` is its canonical JSON."""
+    def evolve(self, event: Event) -> None:
+        """Take in the next stored event."""
 
     @abstractmethod
     def project(self) -> Projection: ...

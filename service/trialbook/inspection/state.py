@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import orjson
 from pydantic import BaseModel, Field
 
-from trialbook.core.hash_chain import Event
+from trialbook.core.hash_chain import Event, canonical
 from trialbook.core.streams import State
 from trialbook.inspection.editions import successor
 from trialbook.inspection.events import InspectionParticulars
@@ -164,8 +164,8 @@ class InspectionState(Questioned):
         spare = self.terms.particulars.spare
         return judge(self.scheme.accept, self.outcomes(), self.outcomes(spare) if spare else ())
 
-    def evolve(self, event: Event, text: str) -> None:
-        event = orjson.loads(text)  # with its keys in the order in which a replay will find them
+    def evolve(self, event: Event) -> None:
+        event = orjson.loads(canonical(event))  # with its keys in the order in which a replay will find them
         self.journal.put(self._numbers, event["id"], event["sequence"])
         match event["type"]:
             case "item_recorded":

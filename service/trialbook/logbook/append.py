@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Se
 from datetime import datetime
 from typing import NamedTuple
 
+import orjson
 from pydantic import BaseModel, Field
 
 from trialbook.core import hash_chain, times
@@ -129,7 +130,7 @@ class Appending:
         batch.caller.require(draft.needs)
         fingerprint = None if draft.id is None else hash_chain.fingerprint(draft.sent())
         if first := self._with_id(draft.id):
-            if fingerprint != hash_chain.parsed(first.text).get("fingerprint"):
+            if fingerprint != orjson.loads(first.text).get("fingerprint"):
                 raise _id_conflict(first.id, first.sequence)
             return {"id": first.id, "sequence": first.sequence, "duplicate": True}
         if batch.expected_version not in (None, version_before):
@@ -142,7 +143,7 @@ class Appending:
         if batch.envelope or self._received:
             event.update(batch.envelope or (), **self._received)
         link = sealed(event, self._stream, state.version + 1, state.head, batch.caller, self._recorded_at)
-        state.evolve(event, link.text)
+        state.evolve(event)
         state.version, state.head, state.recorded_at = link.sequence, link.hash, self._recorded_at
         self.links.append(link)
         self._types.append(event["type"])
@@ -159,7 +160,7 @@ class Appending:
         """Read from their texts when asked for: an import's events would take more memory than all else."""
         for at, type in enumerate(self._types):
             if type in types:
-                yield hash_chain.parsed(self.links[at].text)
+                yield orjson.loads(self.links[at].text)
 
     def commit(self) -> None:
         self.state.journal.steps = None

@@ -1,7 +1,6 @@
 """The one fold over a stream's events. Live state, past versions, rebuilds and checks all go through it."""
 
 from collections.abc import Iterable
-from hashlib import sha256
 from itertools import chain
 from typing import TypeVar
 
@@ -30,14 +29,11 @@ def start(kind: type[S], text: str) -> S:
 
 def advance(state: State, texts: Iterable[str]) -> None:
     """The head is computed, not read, so a state always names the very events that it was folded from."""
-    evolve, loads = state.evolve, orjson.loads
     for text in texts:
-        event = loads(
-            utf8 := text.encode()
-        )  # `parsed` and `link_hash` are written out, to encode it only once
-        evolve(event if event["schema"] == SCHEMA else readable(event), text)
+        event = orjson.loads(text)
+        state.evolve(event if event["schema"] == SCHEMA else readable(event))
         state.version += 1
-        state.head, state.recorded_at = sha256(state.head.encode() + utf8).hexdigest(), event["recorded_at"]
+        state.head, state.recorded_at = link_hash(state.head, text), event["recorded_at"]
 
 
 def catch_up(connection: Connection, state: State, head: log.Head) -> None:

@@ -133,6 +133,9 @@ class GroupCommitter:
                 line.is_due = False
             elif write.slot.lags and not (line.lag or line.is_due):
                 line.lag = self._loop.call_later(LAG_SECONDS, self._end_lag, line)
+            if line.lag and not write.slot.lags:  # this append has stored the projection
+                line.lag.cancel()
+                line.lag = None
             if write.outcomes is not None:
                 _tell(line, write.outcomes)
             elif write.error and (write.alone or write.in_doubt or isinstance(write.error, Outage)):

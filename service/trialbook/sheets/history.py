@@ -5,9 +5,10 @@ from collections.abc import Iterator
 
 from pydantic import BaseModel, Field
 
-from trialbook.core.hash_chain import Event, parsed
+from trialbook.core.hash_chain import Event
 from trialbook.core.pacing import paced
 from trialbook.logbook.book import Logbook
+from trialbook.trial.model.packing import has_field, unpack
 from trialbook.trial.model.records import fields
 from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.stream import Trial
@@ -44,8 +45,7 @@ def import_of(event: Event) -> str | None:
 
 def revised_with(key: str, revisions: Revisions) -> Iterator[Event]:
     """The corrections and voids that have this key."""
-    texts = (text for id in paced(revisions) for text in revisions.later(id))
-    return (event for text in texts if f'"{key}":' in text and key in (event := parsed(text)))
+    return (unpack(packed) for packed in paced(revisions.later()) if has_field(packed, key))
 
 
 def past_imports(logbook: Logbook, id: str) -> list[PastImport]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from trialbook.core.hash_chain import Event, canonical, parsed
+from trialbook.core.hash_chain import Event
 from trialbook.language import Text
 from trialbook.topics.actions import Actions
 from trialbook.topics.components import Components
@@ -16,7 +16,7 @@ from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.indexes.flags import Flags
 from trialbook.trial.indexes.ledger import Ledger
 from trialbook.trial.indexes.machine import Machine
-from trialbook.trial.model.packing import pack_revision
+from trialbook.trial.model.packing import pack
 from trialbook.trial.model.records import READERS, Enrolment, Fault, Record, Repair, fields, renamed
 from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.model.rules import Rules, StandardTerms, Terms
@@ -141,16 +141,22 @@ class TrialState(Questioned):
 
     def history(self, id: str) -> list[Event]:
         """The event that made a record, then those that corrected or voided it."""
-        return [parsed(text) for text in self.revisions.get(id) or [self.record(id).text]]
+        return self.revisions[id] if id in self.revisions else [fields(self.record(id))]
+
+    def voided_with(self, fault: str) -> list[Repair]:
+        """The repairs that went with a voided fault."""
+        return [
+            each for each in self.voided_repairs.get(fault, ()) if self.revisions.end_alike(each.id, fault)
+        ]
 
     def _recomputed(self) -> Ledger:
         self.ledger.recompute(self.terms)
         return self.ledger
 
-    def evolve(self, event: Event, text: str) -> None:
+    def evolve(self, event: Event) -> None:
         kind = event["type"]
         if reader := READERS.get(kind):
-            record = reader(event, text, self.terms.zone)
+            record = reader(event, self.terms.zone)
             if type(record) is Repair:  # one id in memory, not two
                 record = record._replace(fault=self.ledger.records[record.fault].id)
             self._exchange(None, record)
@@ -164,13 +170,13 @@ class TrialState(Questioned):
             subject = self.ledger.records[event.get("target") or event["fault"]]
             self.journal.put(self._subjects, event["id"], subject.id)
         if kind == "record_corrected":
-            self._correct(event, text)
+            self._correct(event)
         elif kind == "fault_ruled":
             self._rule(event)
         elif kind == "machine_renamed":
             self._rename(event)
         elif kind == "record_voided":
-            packed = pack_revision(text)
+            packed = pack(event)
             for record in (*self.repairs_of(event["target"]), self.ledger.records[event["target"]]):
                 self._void(record, packed)
         elif topic := self.topics.get(kind):
@@ -194,26 +200,25 @@ class TrialState(Questioned):
         note(subject)
         self.journal.on_undo(note, subject)
 
-    def _revise(self, record: Record, text: str) -> None:
-        self.revisions.add(record, pack_revision(text))
+    def _revise(self, record: Record, event: Event) -> None:
+        self.revisions.add(record, pack(event))
         self.journal.on_undo(self.revisions.remove_last, record.id)
 
-    def _correct(self, event: Event, text: str) -> None:
+    def _correct(self, event: Event) -> None:
         old = self.ledger.records[event["target"]]
         merged = corrected(old, event["changes"])
-        new = READERS[merged["type"]](merged, canonical(merged), self.terms.zone)
+        new = READERS[merged["type"]](merged, self.terms.zone)
         if isinstance(old, Enrolment) and isinstance(new, Enrolment):
             new = new._replace(on_test_since=event["sequence"] if old.spare else old.on_test_since)
         if old.id in self.rulings and reclassifies(old, event["changes"]):
             self.journal.put(self.rulings, old.id, None)
-        self._revise(old, text)
+        self._revise(old, event)
         self._swap(old, new)
 
     def _rule(self, event: Event) -> None:
         fault = self.ledger.records[event["fault"]]
         if changes := ruled_changes(fault, event):
-            correction = {**event, "target": fault.id, "changes": changes}
-            self._correct(correction, canonical(correction))
+            self._correct({**event, "target": fault.id, "changes": changes})
         self.journal.put(self.rulings, fault.id, event)
         self.journal.put(self.ruled_past_cut, fault.id, self.group_of(self.fault(fault.id)).past_cut)
         self._note(self._questions.note_change, fault)
@@ -222,7 +227,7 @@ class TrialState(Questioned):
         old, new = event["machine"], event["to"]
         records = self.ledger.machines[old].records()
         enrolment = records[0]
-        self._revise(enrolment, canonical({**event, "target": enrolment.id, "changes": {"machine": new}}))
+        self._revise(enrolment, {**event, "target": enrolment.id, "changes": {"machine": new}})
         self.journal.put(self.former_names, old, enrolment.id)
         for record in reversed(records):
             self._swap(record, None)
@@ -233,7 +238,7 @@ class TrialState(Questioned):
                 self.journal.put(self.voided, record.id, renamed(record, new))
                 self._note(self._questions.note_change, record)
 
-    def _void(self, record: Record, packed: str) -> None:
+    def _void(self, record: Record, packed: bytes) -> None:
         """In one step of the journal, since the undo of an import voids very many."""
         self.revisions.add(record, packed)
         self._exchange(record, None)

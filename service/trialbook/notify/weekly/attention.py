@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-import orjson
 from pydantic import BaseModel, Field
 
 from trialbook.core import times
 from trialbook.core.hash_chain import Event
 from trialbook.notify.fault_briefs import MAX_LISTED
+from trialbook.trial.model.packing import unpack
 from trialbook.trial.model.periods import Period
 from trialbook.trial.model.records import Enrolment, Fault, Record, Repair, fields
 from trialbook.trial.state import TrialState
@@ -53,7 +53,7 @@ class RecordsCopy:
 
     live: dict[str, Record]
     voided: dict[str, Record]
-    revisions: list[str]
+    revisions: list[bytes]  # packed
     lifecycle_events: tuple[Event, ...]
     opened_at: int
     on_test: list[str]  # at the end of the week
@@ -64,7 +64,7 @@ class RecordsCopy:
         return cls(
             dict(trial.records),
             trial.voided.copy(),
-            [text for texts in trial.revisions.values() for text in texts[1:]],
+            list(trial.revisions.later()),
             trial.lifecycle_events,
             times.place(trial.opening["occurred_at"], week.zone)[0],
             [
@@ -119,7 +119,7 @@ def _late_record(records: RecordsCopy, record: Record, week: Period) -> LateReco
 
 def _corrections(records: RecordsCopy, after: int) -> list[Event]:
     # The voiding of a fault is also in the history of each of its repairs.
-    events: list[Event] = [orjson.loads(text) for text in set(records.revisions)]
+    events = list(map(unpack, set(records.revisions)))
     events += (each for each in records.lifecycle_events if each["type"] == "trial_amended")
     return sorted((event for event in events if event["sequence"] > after), key=lambda e: e["sequence"])
 

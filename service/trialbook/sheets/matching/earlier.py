@@ -7,12 +7,13 @@ from functools import cached_property, lru_cache
 from sys import intern
 from zoneinfo import ZoneInfo
 
-from trialbook.core.hash_chain import ENVELOPE, Event, parsed
+from trialbook.core.hash_chain import ENVELOPE, Event
 from trialbook.core.pacing import paced
 from trialbook.core.times import has_time
 from trialbook.sheets.cells.text import folded
 from trialbook.sheets.history import IMPORTED, import_of, revised_with
-from trialbook.trial.model.records import Record, Repair
+from trialbook.trial.model.packing import type_of
+from trialbook.trial.model.records import Record, Repair, fields
 from trialbook.trial.state import TrialState
 
 _TIMES = ("occurred_at", "started_at", "ended_at")
@@ -80,20 +81,19 @@ class Past:
         return self._repairs.get(fault, ())
 
     def of_type(self, record_type: str, records: Iterable[Record]) -> Iterator[Earlier]:
-        mark = f'"type":"{record_type}"'
-        return filter(None, (self.earlier(record.id) for record in paced(records) if mark in record.text))
+        own = (record for record in paced(records) if type_of(record.packed) == record_type)
+        return filter(None, (self.earlier(record.id) for record in own))
 
     def earlier(self, id: str) -> Earlier | None:
         """A voided record keeps a sheet from bringing it back, unless its import was undone."""
         if not (record := self.records.get(id) or (self.voided.get(id) if self._with_voided else None)):
             return None
-        texts = self.revisions.get(id) or [record.text]
-        first = parsed(texts[0])
+        first, *later = self.revisions[id] if id in self.revisions else [fields(record)]
         batch, is_voided = intern(import_of(first) or ""), id in self.voided
         if is_voided and batch in self._undone:
             return None
         versions, last_read = [first], 0
-        for event in map(parsed, texts[1:]):
+        for event in later:
             if "changes" in event:
                 last_read += "import_id" in event and last_read == len(versions) - 1
                 merged = versions[-1] | event["changes"]

@@ -11,6 +11,7 @@ from trialbook.core.hash_chain import Event, fingerprint
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.matching.earlier import Past
+from trialbook.trial.model.records import fields
 
 
 def id_stem(event: Event) -> str:
@@ -47,8 +48,8 @@ class Unchanged:
             if record is None or id in past.revisions:
                 continue
             # An edited export may have brought other content under this id, and a renaming changes the machine.
-            sent = f'"fingerprint":"{fingerprint({**event, "id": id})}"'
-            if sent in record.text and getattr(record, "machine", None) == event.get("machine"):
+            is_as_sent = fields(record).get("fingerprint") == fingerprint({**event, "id": id})
+            if is_as_sent and getattr(record, "machine", None) == event.get("machine"):
                 event["id"] = self.free.pop(id).id
                 return True
         return False

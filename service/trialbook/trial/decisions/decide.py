@@ -56,7 +56,7 @@ def decide(trial: TrialState, draft: Draft, caller: Caller, present: int) -> Eve
         check_shift(trial, event)
     elif draft.type in READERS:
         provisional = {**event, "sequence": trial.version + 1, "id": draft.id or ""}
-        check_swap(trial, None, READERS[draft.type](provisional, "", trial.terms.zone), event)
+        check_swap(trial, None, READERS[draft.type](provisional, trial.terms.zone), event)
     elif isinstance(draft, RecordCorrected):
         target = _target(trial, draft.target, caller, draft.sent()["changes"])
         event["changes"] = _correction(trial, target, draft, present)
@@ -154,6 +154,6 @@ def _correction(trial: TrialState, old: Record, draft: RecordCorrected, present:
         changes.setdefault("occurred_at", changes["ended_at"])  # a repair dated by its end stays so
     merged = {name: value for name, value in corrected(old, changes).items() if name not in ENVELOPE}
     after = _stored(parse(model, merged), trial, present)
-    new = READERS[after["type"]]({**after, "sequence": old.sequence, "id": old.id}, "", zone)
+    new = READERS[after["type"]]({**after, "sequence": old.sequence, "id": old.id}, zone)
     check_swap(trial, old, new, after)
     return {name: after.get(name) for name in changes}

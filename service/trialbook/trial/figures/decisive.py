@@ -97,7 +97,7 @@ def _ways(trial: TrialState, finding: Finding) -> Iterator[Way]:
                 (
                     None,
                     Shift(
-                        0, 0, f"/{record.id}", record.machine, date.min, False, 0, hours, 0, 0, record.text
+                        0, 0, f"/{record.id}", record.machine, date.min, False, 0, hours, 0, 0, record.packed
                     ),
                 )
             ]
@@ -143,11 +143,7 @@ def _counted(trial: TrialState, fault: Fault) -> Way:
     machine = trial.machines.get(fault.machine)
     if machine is None or machine.enrolment.spare:
         return []
-    void = trial.revisions[fault.id][-1]
-    repairs = (
-        each for each in trial.voided_repairs.get(fault.id, ()) if trial.revisions[each.id][-1] == void
-    )
-    return [(None, counted), *((None, each) for each in repairs)]
+    return [(None, counted), *((None, each) for each in trial.voided_with(fault.id))]
 
 
 def _as_last_corrected(trial: TrialState, record: Record) -> Record:
@@ -158,7 +154,7 @@ def _as_last_corrected(trial: TrialState, record: Record) -> Record:
         first |= each["changes"]
     first |= {name: fields(record).get(name) for name in ("machine", "fault", "caused_by")}
     event = {name: value for name, value in first.items() if value is not None}
-    return READERS[event["type"]](event, record.text, trial.terms.zone)
+    return READERS[event["type"]](event, trial.terms.zone)._replace(packed=record.packed)
 
 
 def _redated(trial: TrialState, record: Shift | Fault) -> Iterator[Way]:

@@ -1,67 +1,65 @@
-"""The texts of events as a trial's state holds them. Whole, they would take as much memory as all the rest.
+"""Events as a trial's state holds them. As texts or dictionaries they would take more memory than all the rest.
 
-What most texts have in common is replaced by a control character, of which JSON holds none. A text that is not
-ASCII is held as its UTF-8, a character for each byte: one Chinese word would otherwise double all of it.
+A packed event is the number of its *form*, which is its type and the names of its fields, and then its values as JSON.
 """
 
+import threading
 from collections.abc import Callable
+from operator import itemgetter
+from typing import NamedTuple
 
-_OF_A_SHIFT = (
-    '{"fingerprint":"',
-    '","occurred_at":"',
-    '","recorded_at":"',
-    'Z","recorded_by":"',
-    '","schema":1,"sequence":',
-    ',"stream":"trial/',
-    '","type":"hours_logged"',
-)
-_OF_OTHERS = (*_OF_A_SHIFT[1:6], '","fingerprint":"', '","id":"', '","import_id":"', '","token_id":"')
-_OF_A_FAULT = (
-    '"description":"',
-    '","machine":"',
-    ',"schema":1,"sequence":',
-    ',"severity":"',
-    '","type":"fault_reported"',
-)
-_OF_A_REPAIR = (
-    '{"ended_at":"',
-    '","fault":"row-',
-    '","finished":true,"id":"',
-    ',"started_at":"',
-    '","type":"repair_logged"',
-)
-_OF_A_VOID = ('","reason":"', '","recorded_as":"', '","target":"', '","type":"record_voided"')
-_PARTS = dict.fromkeys((*_OF_A_SHIFT, *_OF_OTHERS, *_OF_A_FAULT, *_OF_A_REPAIR, *_OF_A_VOID))
-_MARKS = {part: chr(code) for code, part in enumerate(_PARTS)}
-assert max(_MARKS.values()) < " "
+import orjson
+
+from trialbook.core.hash_chain import Event
+
+_NUMBER_BYTES = 3
 
 
-def _packer(*parts: str) -> Callable[[str], str]:
-    """Each part costs a search, in a replay too, so a type of event looks only for its own."""
-    marks = [(part, _MARKS[part]) for part in parts]
-
-    def pack(text: str) -> str:
-        if not text.isascii():
-            text = text.encode().decode("latin-1")
-        if text:
-            for part, mark in marks:
-                text = text.replace(part, mark)
-        return text
-
-    return pack
+class _Form(NamedTuple):
+    type: str
+    names: tuple[str, ...]  # sorted, as in the log
+    type_at: int
 
 
-pack_shift = _packer(*_OF_A_SHIFT)
-pack_fault = _packer(*_OF_OTHERS, *_OF_A_FAULT)
-pack_repair = _packer(*_OF_OTHERS, *_OF_A_REPAIR)
-pack_revision = _packer(*_OF_OTHERS, *_OF_A_VOID)
+# There are only as many forms as the models of the events allow, so none is ever forgotten.
+_forms: dict[bytes, _Form] = {}
+_packers: dict[
+    tuple[str, ...], tuple[bytes, Callable[[Event], object]]
+] = {}  # by type and names, in any order
+_numbers: dict[_Form, bytes] = {}
+_lock = threading.Lock()
 
 
-_ALL_MARKED, _SHIFT_MARKED = list(_MARKS.items()), [(part, _MARKS[part]) for part in _OF_A_SHIFT]
+def pack(event: Event) -> bytes:
+    """Equal events give equal bytes. The bytes mean nothing to another process."""
+    key = (event["type"], *event)
+    number, values_of = _packers.get(key) or _new_packer(key)
+    return number + orjson.dumps(values_of(event), option=orjson.OPT_SORT_KEYS)
 
 
-def unpack(packed: str, *, is_shift: bool = False) -> str:
-    for part, mark in _SHIFT_MARKED if is_shift else _ALL_MARKED:
-        if mark in packed:
-            packed = packed.replace(mark, part)
-    return packed if packed.isascii() else packed.encode("latin-1").decode()
+def _new_packer(key: tuple[str, ...]) -> tuple[bytes, Callable[[Event], object]]:
+    names = sorted(key[1:])
+    form = _Form(key[0], tuple(names), names.index("type"))
+    names.remove("type")
+    with _lock:
+        number = _numbers.setdefault(form, len(_numbers).to_bytes(_NUMBER_BYTES))
+        _forms[number] = form
+        _packers[key] = (
+            number,
+            itemgetter(*names),
+        )  # every event has an id and a sequence, so it gives a tuple
+    return _packers[key]
+
+
+def unpack(packed: bytes) -> Event:
+    form, values = _forms[packed[:_NUMBER_BYTES]], orjson.loads(packed[_NUMBER_BYTES:])
+    values.insert(form.type_at, form.type)
+    return dict(zip(form.names, values, strict=True))
+
+
+def type_of(packed: bytes) -> str:
+    return _forms[packed[:_NUMBER_BYTES]].type
+
+
+def has_field(packed: bytes, name: str) -> bool:
+    return name in _forms[packed[:_NUMBER_BYTES]].names

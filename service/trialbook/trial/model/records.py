@@ -1,7 +1,7 @@
 """Records: what the events that can be corrected say now, in exact units.
 
 Each is a tuple that sorts in time order, and holds only what the figures need. The rest is in
-`text`, the canonical JSON of its event with all corrections applied.
+`packed`, which is its event with all corrections applied.
 """
 
 from collections.abc import Callable
@@ -11,10 +11,10 @@ from sys import intern
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from trialbook.core.hash_chain import Event, canonical, parsed
+from trialbook.core.hash_chain import Event
 from trialbook.core.times import has_time, place
 from trialbook.trial.model.events import SEVERITIES, Severity
-from trialbook.trial.model.packing import pack_fault, pack_repair, pack_shift, unpack
+from trialbook.trial.model.packing import pack, unpack
 from trialbook.trial.model.units import money, optional_ticks, ticks
 
 Interval = tuple[int, int]
@@ -34,7 +34,7 @@ class Enrolment(NamedTuple):
     width: int | None
     meter_start: int | None
     on_test_since: int  # the sequence of the event that made it a test machine
-    text: str
+    packed: bytes
 
 
 class Shift(NamedTuple):
@@ -50,11 +50,7 @@ class Shift(NamedTuple):
     work: int
     area: int
     unstated: int  # 0 if it states its work hours; else its engine hours, and at least one tick
-    packed: str
-
-    @property
-    def text(self) -> str:
-        return unpack(self.packed, is_shift=True)
+    packed: bytes
 
 
 class Reading(NamedTuple):
@@ -68,7 +64,7 @@ class Reading(NamedTuple):
     timed: bool
     value: int
     new_value: int | None
-    text: str
+    packed: bytes
 
 
 class Fault(NamedTuple):
@@ -88,11 +84,7 @@ class Fault(NamedTuple):
     cost: int
     component: str  # empty if it is not stated, like the next
     description: str
-    packed: str
-
-    @property
-    def text(self) -> str:
-        return unpack(self.packed)
+    packed: bytes
 
     @property
     def time(self) -> int:
@@ -110,11 +102,7 @@ class Repair(NamedTuple):
     duration: int | None
     interval: Interval | None
     cost: int
-    packed: str
-
-    @property
-    def text(self) -> str:
-        return unpack(self.packed)
+    packed: bytes
 
     @property
     def time(self) -> int:
@@ -128,7 +116,7 @@ class Maintenance(NamedTuple):
     machine: str
     day: date
     hours: int
-    text: str
+    packed: bytes
 
 
 class Withdrawal(NamedTuple):
@@ -137,7 +125,7 @@ class Withdrawal(NamedTuple):
     id: str
     machine: str
     day: date
-    text: str
+    packed: bytes
 
 
 Record = Enrolment | Shift | Reading | Fault | Repair | Maintenance | Withdrawal
@@ -145,21 +133,16 @@ Record = Enrolment | Shift | Reading | Fault | Repair | Maintenance | Withdrawal
 
 def fields(record: Record) -> Event:
     """Every field of the record as it stands now, with the envelope of its first event."""
-    return parsed(record.text)
+    return unpack(record.packed)
 
 
 def renamed(record: Record, machine: str) -> Record:
     if isinstance(record, Repair):
         return record
-    text = canonical(fields(record) | {"machine": machine})
-    if isinstance(record, Shift | Fault):
-        return record._replace(
-            machine=machine, packed=(pack_shift if isinstance(record, Shift) else pack_fault)(text)
-        )
-    return record._replace(machine=machine, text=text)
+    return record._replace(machine=machine, packed=pack(fields(record) | {"machine": machine}))
 
 
-def _enrolment(e: Event, text: str, zone: ZoneInfo) -> Enrolment:
+def _enrolment(e: Event, zone: ZoneInfo) -> Enrolment:
     instant, day = place(e["occurred_at"], zone)
     return Enrolment(
         instant,
@@ -172,31 +155,31 @@ def _enrolment(e: Event, text: str, zone: ZoneInfo) -> Enrolment:
         optional_ticks(e.get("working_width_m")),
         optional_ticks(e.get("meter_start")),
         e["sequence"],
-        text,
+        pack(e),
     )
 
 
-def _shift(e: Event, text: str, zone: ZoneInfo) -> Shift:
+def _shift(e: Event, zone: ZoneInfo) -> Shift:
     instant, day = place(when := e["occurred_at"], zone)
     hours = _shared_ticks(e["hours"]) if "hours" in e else 0
     work, unstated = (_shared_ticks(e["work_hours"]), 0) if "work_hours" in e else (0, hours or 1)
     area = _shared_ticks(e["area_hm2"]) if "area_hm2" in e else 0
-    machine, timed, packed = intern(e["machine"]), has_time(when), pack_shift(text)
+    machine, timed, packed = intern(e["machine"]), has_time(when), pack(e)
     # As `Shift(...)` would, in a third of the time: most of a long replay is spent here.
     return tuple.__new__(
         Shift, (instant, e["sequence"], e["id"], machine, day, timed, hours, work, area, unstated, packed)
     )
 
 
-def _reading(e: Event, text: str, zone: ZoneInfo) -> Reading:
+def _reading(e: Event, zone: ZoneInfo) -> Reading:
     instant, day = place(e["occurred_at"], zone)
     value = ticks(e["reading"] if "reading" in e else e["old_reading"])
     new_value = optional_ticks(e.get("new_reading"))
     timed = has_time(e["occurred_at"])
-    return Reading(instant, e["sequence"], e["id"], e["machine"], day, timed, value, new_value, text)
+    return Reading(instant, e["sequence"], e["id"], e["machine"], day, timed, value, new_value, pack(e))
 
 
-def _fault(e: Event, text: str, zone: ZoneInfo) -> Fault:
+def _fault(e: Event, zone: ZoneInfo) -> Fault:
     instant, day = place(e["occurred_at"], zone)
     return Fault(
         instant,
@@ -215,11 +198,11 @@ def _fault(e: Event, text: str, zone: ZoneInfo) -> Fault:
         money(e.get("parts_cost", 0)),
         intern(e.get("component", "")),
         e.get("description", ""),
-        pack_fault(text),
+        pack(e),
     )
 
 
-def _repair(e: Event, text: str, zone: ZoneInfo) -> Repair:
+def _repair(e: Event, zone: ZoneInfo) -> Repair:
     interval = (place(e["started_at"], zone)[0], place(e["ended_at"], zone)[0]) if "ended_at" in e else None
     (instant, day), finished = place(e["occurred_at"], zone), e.get("finished", True)
     if interval and interval[1] == instant:
@@ -235,21 +218,21 @@ def _repair(e: Event, text: str, zone: ZoneInfo) -> Repair:
         duration,
         interval,
         cost,
-        pack_repair(text),
+        pack(e),
     )
 
 
-def _maintenance(e: Event, text: str, zone: ZoneInfo) -> Maintenance:
+def _maintenance(e: Event, zone: ZoneInfo) -> Maintenance:
     instant, day = place(e["occurred_at"], zone)
-    return Maintenance(instant, e["sequence"], e["id"], e["machine"], day, ticks(e["hours"]), text)
+    return Maintenance(instant, e["sequence"], e["id"], e["machine"], day, ticks(e["hours"]), pack(e))
 
 
-def _withdrawal(e: Event, text: str, zone: ZoneInfo) -> Withdrawal:
+def _withdrawal(e: Event, zone: ZoneInfo) -> Withdrawal:
     instant, day = place(e["occurred_at"], zone)
-    return Withdrawal(instant, e["sequence"], e["id"], e["machine"], day, text)
+    return Withdrawal(instant, e["sequence"], e["id"], e["machine"], day, pack(e))
 
 
-READERS: dict[str, Callable[[Event, str, ZoneInfo], Record]] = {
+READERS: dict[str, Callable[[Event, ZoneInfo], Record]] = {
     "machine_enrolled": _enrolment,
     "hours_logged": _shift,
     "meter_read": _reading,

@@ -2,25 +2,23 @@
 
 from collections.abc import Iterator, Mapping
 
-from trialbook.trial.model.packing import pack_revision, unpack
-from trialbook.trial.model.records import Fault, Record, Repair, Shift
+from trialbook.core.hash_chain import Event
+from trialbook.trial.model.packing import unpack
+from trialbook.trial.model.records import Record
 
 
-class Revisions(Mapping[str, list[str]]):
-    """By a record's id, the texts of its event and of those that followed.
+class Revisions(Mapping[str, list[Event]]):
+    """By a record's id, its event and those that followed.
 
     A ruling or renaming that changed it is given the `target` and `changes` of a correction.
     """
 
-    def __init__(self, packed: Mapping[str, tuple[str, ...]] | None = None) -> None:
+    def __init__(self, packed: Mapping[str, tuple[bytes, ...]] | None = None) -> None:
         self._packed = dict(packed or {})
 
-    def add(self, record: Record, packed: str) -> None:
-        """`record` is as it stood before, and `packed` comes from `pack_revision`."""
-        before = self._packed.get(record.id) or (
-            record.packed if isinstance(record, Shift | Fault | Repair) else pack_revision(record.text),
-        )
-        self._packed[record.id] = (*before, packed)
+    def add(self, record: Record, packed: bytes) -> None:
+        """`record` is as it stood before."""
+        self._packed[record.id] = (*self._packed.get(record.id, (record.packed,)), packed)
 
     def remove_last(self, id: str) -> None:
         self._packed[id] = self._packed[id][:-1]
@@ -30,14 +28,18 @@ class Revisions(Mapping[str, list[str]]):
     def count(self, id: str) -> int:
         return len(self._packed.get(id, ()))
 
-    def later(self, id: str) -> Iterator[str]:
-        """All but the record's own text."""
-        return map(unpack, self._packed[id][1:])
+    def end_alike(self, one: str, other: str) -> bool:
+        """Whether one event was the last for both, as the void of a fault is for its repairs."""
+        return self._packed[one][-1] == self._packed[other][-1]
+
+    def later(self) -> Iterator[bytes]:
+        """All but the records' own events, packed. The void of a fault comes again for each of its repairs."""
+        return (packed for history in self._packed.values() for packed in history[1:])
 
     def copy(self) -> "Revisions":
         return Revisions(self._packed)
 
-    def __getitem__(self, id: str) -> list[str]:
+    def __getitem__(self, id: str) -> list[Event]:
         return [*map(unpack, self._packed[id])]
 
     def __contains__(self, id: object) -> bool:

@@ -69,14 +69,7 @@ def may_be_unlikely(machine: Machine, at: int) -> bool:
     shift = shifts[at]
     if shift.area and (_differs(shifts, at, _area_rate) or _is_too_fast(shift, machine.enrolment.width)):
         return True
-    if _has_little_work(shift):
-        return True
-    # `_differs` in length, written out, since every shift comes by here.
-    length = shift.hours or shift.work
-    for other in shifts[at - 1 : at + 2 : 2] if at else shifts[1:2]:
-        if length and not length / _FACTOR < (other.hours or other.work) < length * _FACTOR:
-            return True
-    return False
+    return _has_little_work(shift) or _differs(shifts, at, _length)
 
 
 def long_day(machine: Machine, at: int) -> Finding | None:

@@ -80,7 +80,7 @@ def after(track: Sequence[T], at: int) -> Sequence[T]:
 
 
 def around(track: Sequence[T], at: int) -> list[T]:
-    return [*track[at - REACH if at > REACH else 0 : at], *track[at + 1 : at + 1 + REACH]]
+    return [*before(track, at), *after(track, at)]
 
 
 class Origin(NamedTuple):

@@ -48,7 +48,7 @@ def _longest_before(history: Sequence[Event], zone: ZoneInfo) -> int:
 
 def _time(stated: Event, zone: ZoneInfo) -> int:
     record = READERS[stated["type"]](
-        {name: value for name, value in stated.items() if value is not None}, "", zone
+        {name: value for name, value in stated.items() if value is not None}, zone
     )
     assert isinstance(record, Fault | Repair)
     return record.time

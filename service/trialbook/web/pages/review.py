@@ -104,8 +104,7 @@ def _restoration(trial: Trial, fault: str) -> list[Event]:
         names = RECORD_MODELS[stated["type"]].model_fields
         return {name: stated[name] for name in names if name in stated} | {"id": f"again-{record.sequence}"}
 
-    void, report = trial.revisions[fault][-1], again(trial.fault(fault))
-    repairs = (each for each in trial.voided_repairs.get(fault, ()) if trial.revisions[each.id][-1] == void)
+    report, repairs = again(trial.fault(fault)), trial.voided_with(fault)
     return [report, *(again(each) | {"fault": report["id"]} for each in repairs)]
 
 
