@@ -279,7 +279,7 @@ def test_servicing_is_maintenance_by_its_kind_or_its_sheet(fleet):
         ("Order", "Unscheduled", "Scheduled stop"),
         ("Order", "Out of service", "250 h service"),
         ("Motivo", "Motor", "REVISÃO DE 500H"),
-        ("Action", "Fitted at 3:30", "Oil change"),
+        ("Work", "Fitted at 3:30", "Oil change"),
         ("内容", "保养不当，轴承烧坏", "一级保养"),
         ("is_preventive", "FALSE", "TRUE"),
     ],

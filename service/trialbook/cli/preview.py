@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from trialbook.language import Text, verbatim
 from trialbook.language.rounding import shown
 from trialbook.sheets.findings import TO_FILL_IN, Place
+from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.result import ColumnRead, ImportResult, RefusalCause, TableRead
 from trialbook.trial.views.metrics import Metrics
 from trialbook.trial.views.names import FIGURE_NAMES, VERDICT_NAMES
@@ -50,6 +51,8 @@ def lines(result: ImportResult) -> Iterator[Text]:
         yield verbatim(edit.message)
     done = _DONE.fill(**dict(result))
     yield _DRY_RUN.fill(done=done) if result.dry_run else done
+    if result.voided_missing:
+        yield Text("Voided, because their rows are missing: {n}").fill(n=result.voided_missing)
     if result.id:
         yield Text("The import's id is {id}. It can be undone on the trial's import page.").fill(id=result.id)
     yield from _figures(result.metrics)
@@ -72,7 +75,7 @@ def as_flags(options: Iterable[str]) -> list[str]:
     flags = []
     for name, _, value in (option.partition("=") for option in options):
         flag = "--" + name.replace("_", "-")
-        flags += [flag] if name in ("enrol", "dry_run") else [flag, value]
+        flags += [flag] if ImportOptions.model_fields[name].annotation is bool else [flag, value]
     return flags
 
 

@@ -38,6 +38,13 @@ _token = click.option("--token", envvar="TRIALBOOK_TOKEN", show_envvar=True, hel
     default="report",
     help="What to do with a row whose record was voided.",
 )
+@click.option(
+    "--missing-rows",
+    type=click.Choice(["report", "void"]),
+    default="report",
+    help="What to do with an earlier record whose row is gone, left out or of another kind now.",
+)
+@click.option("--machine-per-row", is_flag=True, help="For life data: each row is a machine of its own.")
 @click.option("--column", multiple=True, metavar="HEADING=FIELD", help="Also FIELD(UNIT), or ignore.")
 @click.option("--event", multiple=True, metavar="HEADING=VALUE=KIND", help="fault, maintenance, end or skip.")
 @click.option("--read-as", multiple=True, metavar="HEADING=VALUE=OTHER", help="Read one value as another.")

@@ -34,12 +34,11 @@ class Text:
             )
         )
 
-    def capitalised(self) -> "Text":
-        def say(language: Language) -> str:
-            said = self.say(language).lstrip()
-            return said[:1].upper() + said[1:]
+    def rewritten(self, change: Callable[[str, Language], str]) -> "Text":
+        return Text(lambda language: change(self.say(language), language))
 
-        return Text(say)
+    def capitalised(self) -> "Text":
+        return self.rewritten(lambda said, _: said.lstrip()[:1].upper() + said.lstrip()[1:])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Text) and self.en == other.en

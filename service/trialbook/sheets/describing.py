@@ -1,6 +1,7 @@
 """Telling how a file was read, and what came of it."""
 
 from trialbook.core.inputs import quoted
+from trialbook.core.questions import record_number
 from trialbook.language import Language, Text
 from trialbook.sheets.cells.text import is_blank, text_of
 from trialbook.sheets.cells.units import BASE_UNITS, MEASURES
@@ -50,6 +51,7 @@ def describe(
         voided=plan.voided,
         edited=len(plan.edits),
         corrected=sum(edit.applied for edit in plan.edits),
+        voided_missing=len(plan.voids),
         skipped_rows=len(skipped),
         encoding=contents.encoding,
         separator=contents.tables[0].grid.separator,
@@ -127,6 +129,8 @@ def _edit(edit: Edit, language: Language) -> RowEdit:
         before=edit.before,
         changes=edit.changes,
         summary=changes,
-        message=proposal.place().before(words.fill(id=edit.record.id, changes=changes)).say(language),
+        message=proposal.place()
+        .before(words.fill(id=record_number(edit.record.sequence), changes=changes))
+        .say(language),
         correction=edit.correction(),
     )

@@ -1,8 +1,10 @@
 """A plan's events as the drafts of one append, and their problems as findings about rows."""
 
+import re
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from hashlib import blake2b
 from typing import Any
 
@@ -12,11 +14,17 @@ from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
 from trialbook.core.pacing import paced
 from trialbook.core.packed_texts import PackedTexts
+from trialbook.core.questions import record_number
 from trialbook.core.streams import Draft, parse_draft
+from trialbook.language import Language, Text
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer
+from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.matching.planning import Plan
 from trialbook.trial.model.events import EVENT_MODELS
+from trialbook.trial.model.records import Record
+
+_ID_OF_A_ROW = re.compile(rf"{IMPORTED}[0-9a-f]{{16}}-\d+")
 
 
 class Drafts(Sequence[Draft]):
@@ -47,6 +55,20 @@ class Drafts(Sequence[Draft]):
     def row_of(self, index: int) -> Place:
         return self._alike[index].table.place(self._rows[index])
 
+    def naming_records(self, stored: Mapping[str, Record]) -> Callable[[Text], Text]:
+        """For the trial's refusals. A row's id means nothing to a person, but a record's number or a row's does."""
+        rows = cache(lambda: dict(zip(self.ids, self._rows, strict=True)))
+
+        def name(id: str, language: Language) -> str:
+            if id in stored:
+                return record_number(stored[id].sequence)
+            return Text("row {it}").fill(it=rows()[id]).say(language) if id in rows() else id
+
+        def named(said: str, language: Language) -> str:
+            return _ID_OF_A_ROW.sub(lambda found: name(found[0], language), said)
+
+        return lambda text: text.rewritten(named)
+
     def digest(self, version: int) -> str:
         """The same for the same records at the same place in a log, however their file was saved."""
         first = self[0].id if self else None
@@ -62,7 +84,7 @@ class Drafts(Sequence[Draft]):
 def _in_order(plan: Plan) -> Iterator[tuple[Proposal, Event]]:
     """A correction may move a record to a new machine, and a new record may rest on a correction."""
     after = sum(proposal.event["type"] == "machine_enrolled" for proposal in plan.new)
-    yield from ((proposal, proposal.event) for proposal in plan.new[:after])
+    yield from ((proposal, proposal.event) for proposal in (*plan.voids, *plan.new[:after]))
     yield from ((edit.proposal, edit.correction()) for edit in plan.edits if edit.applied)
     yield from ((proposal, proposal.event) for proposal in plan.new[after:])
 
@@ -77,10 +99,17 @@ def _is_valid(event: Event, proposal: Proposal, findings: Findings) -> bool:
     return True
 
 
-def locate(problem: Problem, proposal: Proposal, findings: Findings) -> None:
+def locate(
+    problem: Problem,
+    proposal: Proposal,
+    findings: Findings,
+    reword: Callable[[Text], Text] = lambda text: text,
+) -> None:
     for each in problem.errors or [problem]:
         key = (each.field or "").removeprefix("changes.")
         lacking = offer(f"default={key}", [TO_FILL_IN]) if key == "working_width_m" else []
         # The row that first names a machine is not to blame for what its enrolment lacks.
         of_row = bool(proposal.stated)
-        findings.refuse(proposal.place(key), each.code, each.message, key or None, lacking, of_row=of_row)
+        findings.refuse(
+            proposal.place(key), each.code, reword(each.message), key or None, lacking, of_row=of_row
+        )

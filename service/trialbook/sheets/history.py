@@ -44,8 +44,8 @@ def import_of(event: Event) -> str | None:
 
 
 def revised_with(key: str, revisions: Revisions) -> Iterator[Event]:
-    """The corrections and voids that have this key."""
-    return (unpack(packed) for packed in paced(revisions.later()) if has_field(packed, key))
+    """The corrections and voids that have this key, each once."""
+    return map(unpack, paced(dict.fromkeys(each for each in revisions.later() if has_field(each, key))))
 
 
 def past_imports(logbook: Logbook, id: str) -> list[PastImport]:

@@ -26,7 +26,7 @@ from trialbook.sheets.drafts import Drafts, locate
 from trialbook.sheets.events.assumptions import warn_of_assumptions
 from trialbook.sheets.events.column_checks import check_columns
 from trialbook.sheets.events.enrolling import name_machines_by_sheet, settle_machines
-from trialbook.sheets.events.proposals import Proposal, Proposer
+from trialbook.sheets.events.proposals import Proposer
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.servicing import point_out_servicing
@@ -116,13 +116,13 @@ def import_tables(
     batch = Batch(drafts, upload.caller, version, step, envelope=envelope, itemised=False, ids=drafts.ids)
     figures, id = None, None
     if options.dry_run or findings.errors:
-        figures = _dry_run(logbook, upload.trial, batch, drafts.source, findings, figures_of)
+        figures = _dry_run(logbook, upload.trial, batch, drafts, findings, figures_of)
     elif drafts:
         try:
             receipt = _record(logbook, upload.trial, batch)
         except Problem as problem:
             if problem.index is not None:
-                _dry_run(logbook, upload.trial, batch, drafts.source, findings)
+                _dry_run(logbook, upload.trial, batch, drafts, findings)
                 findings.raise_errors()
             raise
         if receipt.stored_any:
@@ -163,7 +163,9 @@ def _plan(
         entries = read_entries(table, orders, options, findings)
         check_columns(table, entries, findings, lists_faults=lists_faults)
         given = defaults | _assumed_severity(table, defaults, terms, findings)
-        purposes.append(Purpose(table, entries, given, roster, findings))
+        purposes.append(
+            Purpose(table, entries, given, roster, findings, machine_per_row=options.machine_per_row)
+        )
         point_out_servicing(purposes[-1], options, findings)
     reach(0.25)
     warn_of_assumptions(tables, terms, options, findings)
@@ -174,7 +176,11 @@ def _plan(
     unknown = settle_machines(usable, roster)
     reach(0.3)
     proposals = (each for it in usable for each in Proposer(it, roster, terms.zone, findings).propose())
-    return Planner(past, roster, options, findings).plan(proposals, unknown), described, past.version
+    return (
+        Planner(past, roster, options, findings).plan(proposals, unknown, tables[0]),
+        described,
+        past.version,
+    )
 
 
 def _assumed_severity(table: Table, defaults: Values, terms: Terms, findings: Findings) -> Values:
@@ -205,22 +211,24 @@ def _dry_run(
     logbook: Logbook,
     trial: str,
     batch: Batch,
-    source_of: Callable[[int], Proposal],
+    drafts: Drafts,
     findings: Findings,
     figures_of: Callable[[Trial], Metrics] = metrics,
 ) -> Metrics | None:
     outcome = logbook.dry_run(Trial, trial, batch._replace(expected_version=None), figures_of)
     if not isinstance(outcome, list):
         return outcome[1]
+    with logbook.reading(Trial, trial) as state:
+        reword = drafts.naming_records(dict(state.records))
     for problem in outcome:
         if isinstance(problem, Closed):
             problem.index = None
             raise problem
-        proposal = source_of(problem.index or 0)
+        proposal = drafts.source(problem.index or 0)
         # Where an enrolment or a fault was refused, so is all that rests on it, which is no news.
         follows = isinstance(problem, UnknownMachine) or (
             isinstance(problem, UnknownFault) and proposal.fault
         )
         if not (follows and findings.errors):
-            locate(problem, proposal, findings)
+            locate(problem, proposal, findings, reword)
     return None

@@ -63,6 +63,11 @@ class ImportOptions(Input):
 
     dry_run: bool = Field(False, description="Show what would happen, and store nothing.")
     enrol: bool = Field(False, description="Enrol machines that the trial does not have yet.")
+    machine_per_row: bool = Field(
+        False,
+        description="For life data, which has ages and ends but names no machines: "
+        "each row is a machine of its own, or as many as its count.",
+    )
     edits: Edits = Field(
         "report",
         description="What to do with a row that seems to be an edit of an earlier record: "
@@ -70,6 +75,11 @@ class ImportOptions(Input):
     )
     voided: Literal["report", "add"] = Field(
         "report", description="What to do with a row whose record was voided: report it, or add it again."
+    )
+    missing_rows: Literal["report", "void"] = Field(
+        "report",
+        description="What to do with a record of an earlier import of these rows whose own row is gone, "
+        "is left out, or is now of another kind: report it, or void it.",
     )
     column: Pairs = Field(
         [],

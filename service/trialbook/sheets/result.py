@@ -84,6 +84,7 @@ class ImportResult(BaseModel):
         description="Of those, how many were corrected: all with edits=correct, else those that a newly named "
         "column only completes."
     )
+    voided_missing: int = Field(0, description="Earlier records that were voided by missing_rows=void.")
     skipped_rows: int
     encoding: str | None = Field(description="Null for a workbook.")
     separator: str | None

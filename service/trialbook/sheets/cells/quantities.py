@@ -72,11 +72,12 @@ def read_quantity(cell: Cell, measure: Measure, unit: str | None, mark: DecimalM
     return float(_number(found[2], mark) * units.get(found[3] or unit or "", 1))
 
 
-def read_count(cell: Cell) -> int:
-    found = re.fullmatch(r"(\d{1,9})(?:[.,]0)? ?次?", folded(cell), re.ASCII)
-    if not found or int(found[1]) > MAX_FAULTS_IN_A_ROW:
+def read_count(cell: Cell, mark: DecimalMark | None) -> int:
+    found = re.fullmatch(r"(\d{1,9}(?:[.,]0{1,9})?) ?次?", folded(cell), re.ASCII)
+    count = int(_number(found[1], mark)) if found else -1
+    if not 0 <= count <= MAX_FAULTS_IN_A_ROW:
         raise Unreadable(Text("is not a whole number from 0 to {most}.").fill(most=MAX_FAULTS_IN_A_ROW))
-    return int(found[1])
+    return count
 
 
 def _spelled_hours(text: str) -> Fraction | None:

@@ -28,6 +28,10 @@ _EVENT_KEYS = {
 _NO_RECORD = Text("The row has values, but no hours or fault to record. It was left out.")
 _AGE_TWICE = Text("The row gives the machine's final age, but its hours are already logged by shift.")
 _NO_END = Text("Machine {name} has no row that gives its final age, so the file gives it no hours.")
+_NOT_KEPT = {
+    "note": Text("Only a shift or maintenance keeps a note, so this text is not stored."),
+    "action": Text("Only a repair with a start and an end keeps its action, so this text is not stored."),
+}
 _ENDS_FIRST = Text("The end is before the start. Check both, and their dates.")
 
 
@@ -51,6 +55,11 @@ class Proposal:
 def _shared(*keys: str) -> tuple[str, ...]:
     """One tuple for all the rows that state these keys."""
     return keys
+
+
+def _keep(proposals: list[Proposal], name: str) -> bool:
+    """Maintenance keeps all that its row says, in its note."""
+    return any(name in each.event or each.event["type"] == "maintenance_logged" for each in proposals)
 
 
 def _hours_spanned(values: Values, zone: ZoneInfo) -> float:
@@ -97,6 +106,14 @@ class Proposer:
                 self._findings.warn(self._table.place(row), "row_left_out", _NO_RECORD)
         for proposal in found[1:]:
             proposal.event.pop("id", None)
+        for name in _NOT_KEPT:
+            if name in values and found and kind != "end" and not _keep(found, name):
+                is_free = kind == "fault" and "description" not in self._table.fields
+                column = self._table.fields.get(name)
+                remedies = column.reading_as("description") if column and is_free else []
+                self._findings.warn(
+                    self._table.place(row, name), "text_not_kept", _NOT_KEPT[name], remedies, about=name
+                )
         return found
 
     def _final_age(self, row: int, values: Values) -> Iterator[Proposal]:

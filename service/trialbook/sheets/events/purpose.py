@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from trialbook.language import Text
 from trialbook.sheets.cells.words import words_like
 from trialbook.sheets.events.roster import Roster
+from trialbook.sheets.events.row_machines import MACHINE_PER_ROW, Entry, as_machines, check_number
 from trialbook.sheets.events.values import Entries, Values
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, offer
 from trialbook.sheets.options import RowKind
-from trialbook.sheets.tables.guessing import guess_remedy
+from trialbook.sheets.tables.guessing import guess_remedy, is_named_like
 from trialbook.sheets.tables.row_kinds import is_servicing_sheet
 from trialbook.sheets.tables.table import MAPPED, Table
 
@@ -21,6 +22,7 @@ _NOTHING_TO_READ = Text("No column gives hours, a meter reading or a fault. Say 
 _PERHAPS_A_LOG = Text(
     "Only the machines are read, but the rows seem to be a log. Say which column gives the fault or the hours."
 )
+_MANY_ENDS = Text("Several rows give a final age, so there are several machines, but no column names them.")
 _SHIFT_OR_AGE = Text(
     "Every row is a fault, so this may be the shift's amount or the machine's total at the fault."
 )
@@ -30,9 +32,18 @@ class Purpose:
     """Columns that have no place in what the table records are set aside."""
 
     def __init__(
-        self, table: Table, entries: Entries, defaults: Values, roster: Roster, findings: Findings
+        self,
+        table: Table,
+        entries: Entries,
+        defaults: Values,
+        roster: Roster,
+        findings: Findings,
+        *,
+        machine_per_row: bool,
     ) -> None:
         self.table, self.entries, self._roster, self._findings = table, entries, roster, findings
+        self._may_be_life_data = table.has_ends and not table.fields.keys() & {"machine", "reading"}
+        self._is_life_data = machine_per_row and self._may_be_life_data
         self.defaults = defaults | ({"machine": table.named_machine} if table.named_machine else {})
         if is_servicing_sheet(table):
             self.defaults.setdefault("event", "maintenance")
@@ -68,8 +79,11 @@ class Purpose:
                 table.ignore(name)
         self.is_usable = self._check()
 
-    def rows(self) -> Iterator[tuple[int, RowKind | None, Values]]:
+    def rows(self) -> Iterator[Entry]:
         """Each row's values, with the defaults, and with its machine's one name."""
+        return as_machines(self._rows()) if self._is_life_data else self._rows()
+
+    def _rows(self) -> Iterator[Entry]:
         given = self.defaults | ({"type": "machine_enrolled"} if self.table.lists_machines else {})
         if "type" in self.defaults:
             given["type"] = self.defaults["type"]
@@ -113,7 +127,15 @@ class Purpose:
                 as_list = tuple(option for each in table.unread for (option,) in each.reading_as("ignore"))
                 self._refuse_table(_PERHAPS_A_LOG, [*as_log, as_list])
             return not as_log
-        if "machine" not in fields and "machine" not in self.defaults:
+        if self._is_life_data:
+            check_number(self.entries)
+        elif self._may_be_life_data and self.kinds.count("end") > 1:
+            remedies = [*self._columns_for("machine"), MACHINE_PER_ROW]
+            self._findings.refuse(
+                table.place(table.heading_row), "missing_column", _MANY_ENDS, "machine", remedies
+            )
+            return False
+        elif "machine" not in fields and "machine" not in self.defaults:
             self.refuse_missing(table.heading_row, "machine")
             return False
         if not self._has_faults and not table.has_shifts:
@@ -137,8 +159,14 @@ class Purpose:
         remedies = [*remedies, *offer("skip_sheet", [sheet] if sheet else [])]
         self._findings.refuse(place, "missing_column", message, "column", remedies, about=sheet)
 
-    def _supplying(self, field: str) -> Iterator[Remedy]:
+    def _columns_for(self, field: str) -> Iterator[Remedy]:
+        for column in self.table.columns:
+            if not column.field and column.rank == MAPPED and is_named_like(column, field):
+                yield from column.reading_as(field)  # which gave way to a choice that was then taken back
         yield from guess_remedy(self.table, field)
+
+    def _supplying(self, field: str) -> Iterator[Remedy]:
+        yield from self._columns_for(field)
         if FIELDS[field].kind == "word":
             yield from offer(f"default={field}", words_like(field, ""))
         elif field == "machine":

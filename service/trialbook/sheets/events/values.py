@@ -89,6 +89,7 @@ def read_entries(
         if name != "event"
     ]
     content = [column.index for name, column in table.fields.items() if name not in (*KEYS, "time", "note")]
+    read_in = _READ_IN | ({"end": _READ_IN["end"] | {"count"}} if options.machine_per_row else {})
     for row in paced(table.rows):
         kind, cells = table.kinds.get(row.number), row.cells
         is_bare = content and all(map(is_blank, map(cells.__getitem__, content)))
@@ -96,7 +97,7 @@ def read_entries(
             findings.skipped.append((table.place(row.number), "no_record"))
             continue
         values: Values = {"event": kind} if kind else {}
-        errors_before, wanted = findings.error_count, _READ_IN.get(kind or "", FIELDS)
+        errors_before, wanted = findings.error_count, read_in.get(kind or "", FIELDS)
         literal = table.cell(row, "id") != ""
         for name, column, read in readers:
             cell = cells[column.index]
@@ -195,7 +196,7 @@ def _read(
             raise Unreadable(_NEGATIVE, "invalid_field")
         return field, amount
     if kind == "count":
-        return field, read_count(cell)
+        return field, read_count(cell, mark)
     if kind == "moment":
         return field, read_moment(cell, orders, year)
     return field, read_word(field, cell) if kind == "word" else text_of(cell)
@@ -218,7 +219,8 @@ def date_orders(tables: Sequence[Table], options: ImportOptions) -> list[frozens
 
 def _decimal_marks(table: Table, options: ImportOptions) -> dict[str, DecimalMark]:
     """For each column, the mark by which to read 1,200 and 1.200, if anything tells."""
-    shown = {name: marks_shown(table.distinct(name)) for name in table.fields if FIELDS[name].is_quantity}
+    numeric = [name for name in table.fields if FIELDS[name].is_quantity or name == "count"]
+    shown = {name: marks_shown(table.distinct(name)) for name in numeric}
     anywhere = set().union(*shown.values())
     chinese = any(_CHINESE.search(column.heading) for column in table.columns)
     marks: dict[str, DecimalMark] = {}

@@ -13,7 +13,7 @@ from trialbook.core.times import has_time
 from trialbook.sheets.cells.text import folded
 from trialbook.sheets.history import IMPORTED, import_of, revised_with
 from trialbook.trial.model.packing import type_of
-from trialbook.trial.model.records import Record, Repair, fields
+from trialbook.trial.model.records import Record, Repair, fields, has_own_date
 from trialbook.trial.state import TrialState
 
 _TIMES = ("occurred_at", "started_at", "ended_at")
@@ -41,6 +41,7 @@ def comparable(event: Event, zone: ZoneInfo) -> Event:
 @dataclass(slots=True, eq=False)
 class Earlier:
     id: str
+    sequence: int
     type: str
     batch: str
     """The import that made it, if any."""
@@ -104,8 +105,10 @@ class Past:
             elif first["type"] == "repair_logged":
                 version.setdefault("finished", True)
         plain = [comparable(version, self.terms.zone) for version in versions]
-        dated = _is_dated(versions[last_read])
-        return Earlier(record.id, intern(first["type"]), batch, plain, is_voided, dated, last_read)
+        dated = has_own_date(versions[last_read])
+        return Earlier(
+            record.id, record.sequence, intern(first["type"]), batch, plain, is_voided, dated, last_read
+        )
 
     @cached_property
     def _undone(self) -> set[str]:
@@ -118,11 +121,3 @@ class Past:
             if isinstance(record, Repair):
                 repairs.setdefault(record.fault, []).append(record)
         return repairs
-
-
-def _is_dated(event: Event) -> bool:
-    """A record with no date of its own is dated when it is recorded."""
-    if not has_time(event["occurred_at"]):
-        return True
-    occurred, recorded = (datetime.fromisoformat(event[key]) for key in ("occurred_at", "recorded_at"))
-    return abs((recorded - occurred).total_seconds()) > 2

@@ -8,6 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from difflib import SequenceMatcher
 from itertools import count, islice
+from math import isclose
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import Event
@@ -90,10 +92,6 @@ class Matcher:
         self._pair(_and_day(), lambda _, __, record: self._is_missed(record))
         self._pair(lambda fields, _: (fields.get("machine"), fields.get("description")), self._moved_fault)
 
-    def missed(self) -> list[Earlier]:
-        """The records that no row answers for, though the file holds the rows that came with them."""
-        return [each for each in self._free.values() if each.batch in self._batches and self._is_missed(each)]
-
     def _keep_imported(self) -> None:
         self._free = {id: record for id, record in self._free.items() if record.imported}
 
@@ -117,7 +115,7 @@ class Matcher:
                 del self._rows[proposal]
 
     def _pair_newly_named(self) -> None:
-        """An import is this file, read with fewer columns, if every record that is left of it has a row."""
+        """An import is this file, with other columns named, if every record that is left of it has a row."""
         rows = [proposal for proposal in self._rows if proposal.table.is_mapped] if self._free else []
         stated = {key for shape in {proposal.stated for proposal in rows} for key in shape}
         groups: dict[tuple[str, ...], dict[str, list[Earlier]]] = defaultdict(lambda: defaultdict(list))
@@ -132,12 +130,23 @@ class Matcher:
             for records in batches.values():
                 wanted = [tuple(map(record.versions[record.last_read].get, keys)) for record in records]
                 if all(len(waiting[key]) >= times for key, times in Counter(wanted).items()):
-                    for record, key in zip(records, wanted, strict=True):
-                        proposal = waiting[key].pop()
-                        self.pairs[proposal] = self._free.pop(record.id)
-                        del self._rows[proposal]
-                        if record.last_read == len(record.versions) - 1:
-                            self.completing.add(proposal)
+                    self._complete([waiting[key].pop() for key in wanted], records, stated)
+
+    def _complete(self, proposals: list[Proposal], records: list[Earlier], stated: set[str]) -> None:
+        """A column that now gives another field takes its values out of the field that it gave before."""
+        rows, read = [self._rows.pop(proposal) for proposal in proposals], self._keys_read[records[0].batch]
+        before = [record.versions[record.last_read] for record in records]
+        moved = tuple(
+            old
+            for old in sorted(read - stated)
+            if any(_are_one_column(before, old, rows, new) for new in stated - read)
+        )
+        for proposal, record in zip(proposals, records, strict=True):
+            self.pairs[proposal] = self._free.pop(record.id)
+            if moved:
+                proposal.stated += moved
+            if record.last_read == len(record.versions) - 1:
+                self.completing.add(proposal)
 
     def _note_covered(self, record: Earlier) -> None:
         self._batches.add(record.batch)
@@ -194,6 +203,24 @@ def _and_day(*keys: str) -> Key:
         fields.get("machine"),
         day_of(fields) if "occurred_at" in stated else None,
         *(fields.get(key) for key in keys if key in stated),
+    )
+
+
+def _are_one_column(before: list[Event], old: str, rows: list[Event], new: str) -> bool:
+    """Whether two fields hold the same values, or amounts that differ only as units do."""
+    pairs: set[tuple[Any, Any]] = {
+        (one.get(old), other.get(new)) for one, other in zip(before, rows, strict=True)
+    } - {(None, None)}
+    if all(one == other for one, other in pairs):
+        return bool(pairs)
+    if not all(isinstance(value, float | int) for pair in pairs for value in pair):
+        return False
+    most, scaled = max(pairs)
+    is_told = len(pairs) > 2 or any(isclose(most, scaled * size, rel_tol=1e-4) for size in (60, 1 / 60))
+    return (
+        is_told
+        and bool(most and scaled)
+        and all(isclose(one * scaled / most, other, rel_tol=1e-4, abs_tol=1e-5) for one, other in pairs)
     )
 
 

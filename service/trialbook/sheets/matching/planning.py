@@ -10,19 +10,22 @@ from typing import NamedTuple
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import MAX_ID_LENGTH, is_id, quoted
 from trialbook.core.pacing import paced
+from trialbook.core.questions import record_number
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import RECORD_FIELDS
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, Remedy
 from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.limits import MAX_RECORDS, exceeded
 from trialbook.sheets.matching.earlier import Earlier, Past, comparable
+from trialbook.sheets.matching.missing_rows import Coverage
 from trialbook.sheets.matching.pairing import Matcher, day_of, differences
 from trialbook.sheets.matching.unchanged import Unchanged, id_stem
 from trialbook.sheets.options import ImportOptions
+from trialbook.sheets.tables.table import Table
 from trialbook.trial.model.records import Fault, Shift, fields
 
 # A record comes after those that it rests on.
@@ -45,9 +48,9 @@ _RESEMBLES = Text(
     "The row is taken as new, but record {id} was entered for the same machine and day. If they are one, "
     "void either."
 )
-_MISSED = Text(
-    "The row is taken as new, but the row of record {id} ({day}) is no longer in the sheet. If that was "
-    "rewritten or deleted, void the record."
+_MISSING = Text(
+    "Record {id} (machine {machine}, {day}) came with these rows before, and still counts. Its own row is now "
+    "gone, rewritten, left out or of another kind."
 )
 _CORRECTED_SINCE = Text(
     "The row says what record {id} said before it was corrected, and the correction stands. If the row is "
@@ -68,13 +71,11 @@ class Edit(NamedTuple):
 
     def correction(self) -> Event:
         where = self.proposal.place().before(Text("edited after it was imported."))
-        chinese = not all(column.heading.isascii() for column in self.proposal.table.columns)
-        reason = where.say("zh" if chinese else "en")
         return {
             "type": "record_corrected",
             "target": self.record.id,
             "changes": self.changes,
-            "reason": reason,
+            "reason": _said_like(self.proposal.table, where),
         }
 
 
@@ -83,6 +84,7 @@ class Plan:
     new: list[Proposal] = field(default_factory=list)
     added: Counter[str] = field(default_factory=Counter)  # how many of each type are new
     edits: list[Edit] = field(default_factory=list)
+    voids: list[Proposal] = field(default_factory=list)  # of the records whose rows are missing
     duplicates: int = 0
     voided: int = 0
 
@@ -91,22 +93,25 @@ class Planner:
     def __init__(self, past: Past, roster: Roster, options: ImportOptions, findings: Findings) -> None:
         self._past, self._options, self._findings = past, options, findings
         self._zone = past.terms.zone
-        self._unchanged = Unchanged(past)
+        self._coverage = Coverage()
+        self._unchanged = Unchanged(past, self._coverage)
         self._repeats: dict[str, tuple[int, str | None]] = {}  # by stem: its last number, and its first sheet
         self._ids: set[str] = set()
         self._entered = {
-            (_ENTERED[type(record)], record.machine, record.day.isoformat()): record.id
+            (_ENTERED[type(record)], record.machine, record.day.isoformat()): record.sequence
             for record in past.records.values()
             if isinstance(record, Shift | Fault) and not record.id.startswith(IMPORTED)
         }
         self._bare_names = {bare(name): name for name in roster.enrolled}
         self._plan = Plan()
 
-    def plan(self, proposals: Iterable[Proposal], unknown: dict[str, Values]) -> Plan:
+    def plan(self, proposals: Iterable[Proposal], unknown: dict[str, Values], first: Table) -> Plan:
+        """What concerns no one row is told at the `first` table."""
         by_type: dict[str, list[Proposal]] = {record_type: [] for record_type in _ORDER}
         for number, proposal in enumerate(proposals):
             if number == MAX_RECORDS:
                 raise exceeded("too_many_records")
+            self._coverage.note_row(proposal.event)
             if self._past.voided:
                 self._follow_ids(proposal.event)
             if self._unchanged.claim(proposal):
@@ -116,10 +121,27 @@ class Planner:
         for record_type, waiting in by_type.items():
             if waiting:
                 self._sort_out(record_type, waiting)
+        self._settle_missing(first)
         self._plan.new[:0] = self._enrolments(unknown)
         self._plan.new = _causes_first(self._plan.new)
         self._plan.added.update(proposal.event["type"] for proposal in self._plan.new)
         return self._plan
+
+    def _settle_missing(self, first: Table) -> None:
+        if self._findings.errors:  # A row that cannot be read is not missing.
+            return
+        left_out = sum(reason == "option" for _, reason in self._findings.skipped)
+        for record in self._coverage.missing(self._unchanged.free.values(), left_out):
+            if self._options.missing_rows == "void":
+                reason = _said_like(first, Text("Its row is no longer in the sheet."))
+                void = {"type": "record_voided", "target": record.id, "reason": reason}
+                self._plan.voids.append(Proposal(void, (), first, first.heading_row or 0))
+            else:
+                message = _MISSING.fill(
+                    id=record_number(record.sequence), machine=record.machine, day=record.day
+                )
+                self._findings.warn(Place(), "record_not_in_sheet", message, [("missing_rows=void",)])
+        self._plan.voids.reverse()  # a consequence before its cause
 
     def _follow_ids(self, event: Event) -> None:
         """A row of an export whose record was undone goes in again, under an id that follows from its own."""
@@ -141,7 +163,9 @@ class Planner:
         else:
             claimed = (record for record in past.records.values() if record.id not in free)
             matcher.match_records(past.of_type(record_type, claimed))
-        missed = {record.now["machine"]: record for record in matcher.missed()}
+        for paired in matcher.pairs.values():
+            free.pop(paired.id, None)
+            self._coverage.note_found(record_type, paired.batch)
         for proposal in paced(proposals):
             if proposal.event.get("id") in self._ids:
                 self._findings.refuse(proposal.place("id"), "repeated_id", _REPEATED_ID, "id")
@@ -149,16 +173,15 @@ class Planner:
                 self._take_again(proposal, record, completes=proposal in matcher.completing)
             elif not self._repair_adds_nothing(proposal):
                 self._take_new(proposal)
-                if record := missed.get(proposal.event.get("machine")):
-                    message = _MISSED.fill(id=record.id, day=day_of(record.now))
-                    self._findings.warn(proposal.place(), "record_not_in_sheet", message)
 
     def _take_again(self, proposal: Proposal, record: Earlier, *, completes: bool) -> None:
         event = proposal.event
         row = comparable(event, self._zone)
         changed = differences(row, proposal.stated, record)
         if not changed and not record.voided and _is_superseded(row, proposal.stated, record):
-            self._findings.warn(proposal.place(), "corrected_since", _CORRECTED_SINCE.fill(id=record.id))
+            self._findings.warn(
+                proposal.place(), "corrected_since", _CORRECTED_SINCE.fill(id=record_number(record.sequence))
+            )
         if record.type == "machine_enrolled":
             changed = [key for key in changed if key in event and key not in ("machine", "occurred_at")]
         if changed and "id" not in event and self._repaired_apart(record, changed):
@@ -178,7 +201,10 @@ class Planner:
         if record.voided:
             self._plan.voided += 1
             self._findings.warn(
-                proposal.place(), "record_voided", _VOIDED.fill(id=record.id), [("voided=add",)]
+                proposal.place(),
+                "record_voided",
+                _VOIDED.fill(id=record_number(record.sequence)),
+                [("voided=add",)],
             )
         if not changed or record.voided:
             self._plan.duplicates += 1
@@ -218,9 +244,11 @@ class Planner:
         else:
             event["id"] = self._new_id(proposal)
         if self._entered and (
-            id := self._entered.get((event["type"], event.get("machine", ""), day_of(event)))
+            entered := self._entered.get((event["type"], event.get("machine", ""), day_of(event)))
         ):
-            self._findings.warn(proposal.place(), "resembles_record", _RESEMBLES.fill(id=id))
+            self._findings.warn(
+                proposal.place(), "resembles_record", _RESEMBLES.fill(id=record_number(entered))
+            )
         self._plan.new.append(proposal)
 
     def _new_id(self, proposal: Proposal) -> str:
@@ -277,6 +305,10 @@ class Planner:
         """GZ01 for the trial's GZ-01."""
         column, known = proposal.table.fields.get("machine"), self._bare_names.get(bare(name))
         return column.reading_value_as(name, known) if column and known else []
+
+
+def _said_like(table: Table, reason: Text) -> str:
+    return reason.say("en" if all(column.heading.isascii() for column in table.columns) else "zh")
 
 
 def _is_superseded(row: Event, stated: tuple[str, ...], record: Earlier) -> bool:

@@ -9,8 +9,9 @@ import orjson
 
 from trialbook.core.hash_chain import Event, fingerprint
 from trialbook.sheets.events.proposals import Proposal
-from trialbook.sheets.history import IMPORTED
+from trialbook.sheets.history import IMPORTED, import_of
 from trialbook.sheets.matching.earlier import Past
+from trialbook.sheets.matching.missing_rows import Coverage
 from trialbook.trial.model.records import fields
 
 
@@ -23,8 +24,8 @@ def id_stem(event: Event) -> str:
 
 
 class Unchanged:
-    def __init__(self, past: Past) -> None:
-        self._past = past
+    def __init__(self, past: Past, coverage: Coverage) -> None:
+        self._past, self._coverage = past, coverage
         self._tried: dict[str, int] = {}  # by stem, for rows that have a twin
         self.free = dict(past.records)
         """The live records that no such row answers for."""
@@ -48,8 +49,10 @@ class Unchanged:
             if record is None or id in past.revisions:
                 continue
             # An edited export may have brought other content under this id, and a renaming changes the machine.
-            is_as_sent = fields(record).get("fingerprint") == fingerprint({**event, "id": id})
+            stored = fields(record)
+            is_as_sent = stored.get("fingerprint") == fingerprint({**event, "id": id})
             if is_as_sent and getattr(record, "machine", None) == event.get("machine"):
                 event["id"] = self.free.pop(id).id
+                self._coverage.note_found(event["type"], import_of(stored))
                 return True
         return False

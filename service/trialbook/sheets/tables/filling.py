@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, is_ditto, text_of
+from trialbook.sheets.cells.words import is_word
 from trialbook.sheets.fields import KEYS
 from trialbook.sheets.findings import Findings
 from trialbook.sheets.options import ImportOptions
@@ -54,7 +55,8 @@ class Filler:
         }
         if not said:
             return
-        if self._is_sum(row, said) and not quietly:
+        # A row that says what it is, such as End, is no total.
+        if self._is_sum(row, said) and not quietly and not any(is_word("event", cell) for cell in row.cells):
             self._findings.refuse(table.place(row.number), "ambiguous_row", _UNLABELLED_TOTAL, of_row=True)
         for name, column in table.fields.items():
             if name in said:

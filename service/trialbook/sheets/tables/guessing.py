@@ -13,6 +13,7 @@ from trialbook.sheets.cells.units import UNITS, unit_in_heading
 from trialbook.sheets.cells.words import is_word
 from trialbook.sheets.fields import MACHINE_FIELDS
 from trialbook.sheets.findings import Remedy, Unreadable
+from trialbook.sheets.tables.headings import recognise
 from trialbook.sheets.tables.row_kinds import numbers_rows
 from trialbook.sheets.tables.table import Column, Table
 
@@ -72,6 +73,11 @@ def _is_amount(cell: Cell) -> bool:
     with suppress(Unreadable):
         return is_numeric(cell) and read_quantity(cell, "duration", None, "point") >= 0
     return False
+
+
+def is_named_like(column: Column, field: str) -> bool:
+    hint = _HINTS.get(field)
+    return recognise(column.heading).field == field or bool(hint and hint.search(folded(column.heading)))
 
 
 def guess_remedy(table: Table, *fields: str) -> list[Remedy]:
@@ -156,6 +162,8 @@ class _Guesser:
                 "component", [each for each in self._hinted("description", "names") if self._is_short(each)]
             )
         self._by_heading("description", "names", "text")
+        if "note" in self._table.fields and self._has("component", "severity"):  # a fault keeps no note
+            self._take("description", [self._table.fields["note"]])
         if not self._has("description", "component", "severity", "event"):
             self._take(
                 "description", [each for each in self._shaped("text", "names") if not self._is_short(each)]

@@ -5,7 +5,7 @@ Each is a tuple that sorts in time order, and holds only what the figures need. 
 """
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from functools import lru_cache
 from sys import intern
 from typing import NamedTuple
@@ -14,7 +14,7 @@ from zoneinfo import ZoneInfo
 from trialbook.core.hash_chain import Event
 from trialbook.core.times import has_time, place
 from trialbook.trial.model.events import SEVERITIES, Severity
-from trialbook.trial.model.packing import pack, unpack
+from trialbook.trial.model.packing import has_field, pack, unpack
 from trialbook.trial.model.units import money, optional_ticks, ticks
 
 Interval = tuple[int, int]
@@ -134,6 +134,19 @@ Record = Enrolment | Shift | Reading | Fault | Repair | Maintenance | Withdrawal
 def fields(record: Record) -> Event:
     """Every field of the record as it stands now, with the envelope of its first event."""
     return unpack(record.packed)
+
+
+def has_own_date(event: Event) -> bool:
+    """A record that was given no date is dated when it is recorded."""
+    if not has_time(event["occurred_at"]):
+        return True
+    occurred, recorded = (datetime.fromisoformat(event[key]) for key in ("occurred_at", "recorded_at"))
+    return abs((recorded - occurred).total_seconds()) > 2
+
+
+def is_total(reading: Reading) -> bool:
+    """One from a sheet that gave no date, such as a data set's final age, says nothing of any one day."""
+    return has_field(reading.packed, "import_id") and not has_own_date(fields(reading))
 
 
 def renamed(record: Record, machine: str) -> Record:

@@ -84,7 +84,7 @@ _MESSAGES: dict[Code, Text] = {
     ),
     "date_far": Text(
         "Record {record} is dated {day}, far from the other records of machine {machine}. Check the date, and the "
-        "clock of the phone."
+        "clock of the phone if it came from one."
     ),
     "age_out_of_order": Text(
         "The hours or area at fault {record} do not fit its date, {day}, beside the other records of machine "
