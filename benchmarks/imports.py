@@ -2,200 +2,135 @@
 
 Each file goes into a new SQLite database, then in again, and is then undone. The run fails unless ten times the rows
 take at most twelve times as long, in under 500 MB. Start-up is left out: that is the time of a file of ten rows.
-Needs Linux or macOS.
 
-Run from the project's root: python -m benchmarks.imports [--server] [shifts|faults|stops]...
-Each step is a command of its own. With --server, one server does them all, after the page's preview.
+A machine's speed may drift by more than that margin. So the long run shares one core with short runs that follow
+each other until it ends, and each run is a fork of this process, with nothing left to load. Needs Linux.
+
+Run from the project's root: python -m benchmarks.imports [shifts|faults|stops]...
 """
 
 import argparse
 import json
 import os
-import random
-import subprocess
+import shutil
 import sys
-import threading
-import time
-from collections import defaultdict
-from collections.abc import Callable, Iterator
-from contextlib import closing, suppress
-from datetime import date, timedelta
+import traceback
+from contextlib import redirect_stderr, redirect_stdout
+from io import StringIO
 from pathlib import Path
 from statistics import fmean
-from tempfile import TemporaryDirectory
-from typing import Any, NamedTuple
+from tempfile import TemporaryDirectory, mkdtemp
+from typing import NamedTuple
 
 import psutil
 
-from benchmarks.measuring import SETTINGS, settled
-from tests.support.client import RemoteClient
-from tests.support.servers import Server, Servers
-from trialbook.sheets.writing import Sheet, Value, new_book, write_csv
-
-FEW, SMALL, LARGE = 10, 10_000, 100_000
-# The short runs stand on both sides of the long one, so that a slow minute hits all alike.
-RUNS = (FEW, SMALL, FEW, SMALL, LARGE, SMALL, FEW)
-MOST_RATIO, MOST_MEGABYTES = 12, 500
-MACHINES = 50
-SUFFIXES = {"shifts": ".csv", "faults": ".xlsx", "stops": ".csv"}
-IMPORT = "from trialbook.cli.main import main; main()"
-UNDO = """
-import sys
+from benchmarks.sheets import MACHINES, SUFFIXES, records_in, saved
+from trialbook.cli.main import main as command
 from trialbook.cli.terminal import local_service
 from trialbook.core.roles import COMMAND_LINE
+from trialbook.sheets.history import past_imports
 from trialbook.sheets.undoing import Undo, undo_import
-with local_service() as service:
-    print(undo_import(service.logbook, "t", sys.argv[1], Undo(reason="A test"), COMMAND_LINE, "en").model_dump_json())
-"""
-HEADINGS = {
-    "shifts": ("样机编号", "日期", "发动机工作时间(h)", "纯工作时间(h)", "作业面积(亩)"),
-    "stops": ("样机编号", "日期", "故障现象", "故障类别", "开始时间", "结束时间"),
-    "faults": ("样机编号", "日期", "故障部位", "故障现象", "故障类别", "故障排除时间(min)", "损坏件费用"),
-}
+
+FEW, SMALL, LARGE = 10, 10_000, 100_000
+MOST_RATIO, MOST_MEGABYTES = 12, 500
+
+
+def importing(sheet):
+    arguments = ["import", str(sheet), "--trial", "t", "--standard", "custom", "--enrol", "--json"]
+    command(arguments, standalone_mode=False)
+
+
+def undoing(_):
+    with local_service() as service:
+        [past] = past_imports(service.logbook, "t")
+        result = undo_import(service.logbook, "t", past.id, Undo(reason="A test"), COMMAND_LINE, "en")
+    print(result.model_dump_json())
 
 
 class Step(NamedTuple):
-    answer: dict[str, Any]
-    seconds: float
-    megabytes: float
-    slowest_poll: float | None = None  # of another trial, in seconds
+    name: str
+    work: object
+    counted: str  # the key of its answer that counts the file's records
+    enrolments: bool  # whether they are among those
 
 
-def rows(kind: str, count: int) -> Iterator[list[Value]]:
-    rng = random.Random(count)
-    for number in range(count):
-        key: list[Value] = [f"GZ-{number % MACHINES}", date(2015, 1, 1) + timedelta(number // MACHINES)]
-        if kind == "stops":
-            yield [*key, f"第 {number} 处松动", "一般", "08:00", f"09:{rng.randrange(60):02}"]
-        elif kind == "shifts":
-            yield [*key, rng.randint(70, 99) / 10, rng.randint(40, 69) / 10, rng.randint(100, 400) / 10]
-        else:
-            words = [
-                rng.choice(("割台", "输送链", "液压系统")),
-                f"第 {number} 处松动",
-                rng.choice(("一般", "轻微")),
-            ]
-            yield [*key, *words, rng.randint(5, 240), rng.randint(0, 99_999) / 100]
+STEPS = (
+    Step("first", importing, "added", True),
+    Step("again", importing, "duplicates", False),
+    Step("undo", undoing, "voided", True),
+)
 
 
-def save(path: Path, kind: str, count: int) -> None:
-    sheet = Sheet(kind, HEADINGS[kind], rows(kind, count))
-    if path.suffix == ".csv":
-        path.write_bytes(write_csv(sheet))
-    else:
-        with path.open("wb") as file, new_book(file) as book:
-            book.add(sheet)
+class Run:
+    """A step in a process of its own, on a copy of the folder that the step before left."""
 
-
-def by_commands(path: Path, folder: Path) -> dict[str, Step]:
-    def run(*command: str | Path) -> Step:
-        """The peak is that of the command or of its workbook reader."""
-        environ = {**os.environ, "TRIALBOOK_DATABASE_URL": f"sqlite:///{folder}/trialbook.db"}
-        process = subprocess.Popen(
-            [sys.executable, "-c", *command], env=environ, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    def __init__(self, step, kind, count, sheet, before):
+        self.folder = Path(shutil.copytree(before, mkdtemp(dir=sheet.parent), dirs_exist_ok=True))
+        self._counted, self._records = (
+            step.counted,
+            records_in(kind, count) + step.enrolments * min(count, MACHINES),
         )
-        answer = json.loads(process.stdout.read())
-        usage = os.wait4(process.pid, 0)[2]
-        return Step(
-            answer, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if psutil.MACOS else 1024) / 1e6
+        self._pid = os.fork()
+        if not self._pid:
+            os.environ["TRIALBOOK_DATABASE_URL"] = f"sqlite:///{self.folder}/trialbook.db"
+            try:
+                with (
+                    (self.folder / "answer").open("w") as answer,
+                    redirect_stdout(answer),
+                    redirect_stderr(StringIO()),
+                ):
+                    step.work(sheet)
+            except BaseException:
+                traceback.print_exc()
+            os._exit(0)
+
+    def has_ended(self):
+        return os.waitid(os.P_PID, self._pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is not None
+
+    def finish(self):
+        """The peak is that of the process or of its workbook reader, with the libraries that a fork has not touched."""
+        usage = os.wait4(self._pid, 0)[2]
+        assert json.loads((self.folder / "answer").read_text())[self._counted] == self._records
+        self.seconds, self.megabytes = (
+            usage.ru_utime + usage.ru_stime,
+            (usage.ru_maxrss * 1024 + psutil.Process().memory_info().shared) / 1e6,
         )
-
-    importing = (IMPORT, "import", path, "--trial", "t", "--standard", "custom", "--enrol", "--json")
-    first = run(*importing)
-    return {"first": first, "again": run(*importing), "undo": run(UNDO, first.answer["id"])}
+        return self
 
 
-def by_server(path: Path, folder: Path) -> dict[str, Step]:
-    with Servers(
-        {**SETTINGS, "TRIALBOOK_DATABASE_URL": f"sqlite:///{folder}/trialbook.db"}, folder
-    ) as servers:
-        server = settled(servers.start())
-        for trial in ("t", "other"):
-            server.api.open("custom", id=trial)
-
-        def post(route: str, **sent: Any) -> Step:
-            return watched(
-                server, lambda: server.api.post(route, timeout=600, **sent).raise_for_status().json()
-            )
-
-        file = {"content": path.read_bytes(), "params": {"enrol": True}}
-        steps = {"preview": post("/trials/t/import-preview", **file)}
-        assert 'id="store"' in steps["preview"].answer["html"]
-        steps |= {name: post("/v1/trials/t/imports", **file) for name in ("first", "again")}
-        undo = f"/v1/trials/t/imports/{steps['first'].answer['id']}/undo"
-        return steps | {"undo": post(undo, json={"reason": "A test"})}
+def measure(kind, folder):
+    """For each step: the seconds of a short run and of the long one, and the peak of that."""
+    sheets = {count: saved(folder, kind, count) for count in (FEW, SMALL, LARGE)}
+    left = dict.fromkeys(sheets, mkdtemp(dir=folder))
+    for step in STEPS:
+        long, short = Run(step, kind, LARGE, sheets[LARGE], left[LARGE]), {FEW: [], SMALL: []}
+        while not long.has_ended():
+            for count, runs in short.items():
+                runs.append(Run(step, kind, count, sheets[count], left[count]).finish())
+        left = {LARGE: long.finish().folder, **{count: runs[-1].folder for count, runs in short.items()}}
+        start_up, small = (fmean(run.seconds for run in runs) for runs in short.values())
+        yield step.name, small - start_up, long.seconds - start_up, long.megabytes
 
 
-def watched(server: Server, request: Callable[[], dict[str, Any]]) -> Step:
-    """The memory is that of the server and its workbook reader together."""
-    process, done, sizes, waits = psutil.Process(server.process.pid), threading.Event(), [0], [0.0]
-
-    def weigh() -> None:
-        while not done.wait(0.02):
-            with suppress(psutil.NoSuchProcess):
-                # Until it has started, the reader is a copy of the server, and shares its memory.
-                readers = [each for each in process.children() if each.cmdline() != process.cmdline()]
-                sizes.append(sum(each.memory_info().rss for each in (process, *readers)))
-
-    def poll() -> None:
-        with closing(RemoteClient(server.url)) as api:
-            while not done.wait(0.1):
-                start = time.perf_counter()
-                api.metrics("other")
-                waits.append(time.perf_counter() - start)
-
-    before, threads = sum(process.cpu_times()[:4]), [threading.Thread(target=each) for each in (weigh, poll)]
-    for thread in threads:
-        thread.start()
-    try:
-        answer = request()
-    finally:
-        done.set()
-        for thread in threads:
-            thread.join()
-    return Step(answer, sum(process.cpu_times()[:4]) - before, max(sizes) / 1e6, max(waits))
-
-
-def measure(kind: str, way: Callable[[Path, Path], dict[str, Step]]) -> dict[str, dict[int, list[Step]]]:
-    """For each step, its runs at each size."""
-    runs: dict[str, dict[int, list[Step]]] = defaultdict(lambda: defaultdict(list))
-    for count in RUNS:
-        with TemporaryDirectory() as folder:
-            save(path := Path(folder, kind + SUFFIXES[kind]), kind, count)
-            steps = way(path, Path(folder))
-        records = count * (2 if kind == "stops" else 1)  # A fault, and its repair.
-        assert (
-            steps["first"].answer["added"] == steps["undo"].answer["voided"] == records + min(count, MACHINES)
-        )
-        assert steps["again"].answer["duplicates"] == records
-        for name, step in steps.items():
-            runs[name][count].append(step)
-    return runs
-
-
-def main() -> int:
+def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks.imports")
     parser.add_argument("sheets", nargs="*", metavar="|".join(SUFFIXES))
-    parser.add_argument("--server", action="store_true")
-    options, missed = parser.parse_args(), 0
-    if not set(options.sheets) <= set(SUFFIXES):
+    kinds, missed = parser.parse_args().sheets or SUFFIXES, 0
+    if not set(kinds) <= set(SUFFIXES):
         parser.error(f"the sheets are {', '.join(SUFFIXES)}")
-    print("| file | step | 10,000 rows (s) | 100,000 rows (s) | ratio | peak (MB) | slowest poll (s) | |")
-    print("|---" * 8 + "|")
-    for kind in options.sheets or SUFFIXES:
-        for name, runs in measure(kind, by_server if options.server else by_commands).items():
-            start_up, small, large = (
-                fmean(each.seconds for each in runs[size]) for size in (FEW, SMALL, LARGE)
-            )
-            small, large, [longest] = small - start_up, large - start_up, runs[LARGE]
-            is_met = large <= MOST_RATIO * small and longest.megabytes < MOST_MEGABYTES
-            missed += not is_met
-            poll = "" if longest.slowest_poll is None else f"{longest.slowest_poll:.2f}"
-            figures = f"{small:.2f} | {large:.1f} | {large / small:.1f} | {longest.megabytes:.0f} | {poll}"
-            print(
-                f"| {kind}{SUFFIXES[kind]} | {name} | {figures} | {'met' if is_met else 'MISSED'} |",
-                flush=True,
-            )
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+    print("| file | step | 10,000 rows (s) | 100,000 rows (s) | ratio | peak (MB) | |")
+    print("|---" * 7 + "|", flush=True)
+    for kind in kinds:
+        with TemporaryDirectory() as folder:
+            for step, small, large, megabytes in measure(kind, Path(folder)):
+                is_met = large <= MOST_RATIO * small and megabytes < MOST_MEGABYTES
+                missed += not is_met
+                figures = f"{small:.2f} | {large:.1f} | {large / small:.1f} | {megabytes:.0f}"
+                print(
+                    f"| {kind}{SUFFIXES[kind]} | {step} | {figures} | {'met' if is_met else 'MISSED'} |",
+                    flush=True,
+                )
     return 1 if missed else 0
 
 

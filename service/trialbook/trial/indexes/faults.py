@@ -4,7 +4,7 @@ A change judges again only the groups that it touches: its own, and those whose 
 between the old and the new hours of the machine.
 """
 
-from bisect import bisect_left, bisect_right, insort
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping
 from datetime import date
 from operator import attrgetter, itemgetter
@@ -67,10 +67,9 @@ class Faults:
     def add_or_remove(self, fault: Fault, sign: int) -> None:
         if sign > 0:
             self.live[fault.id] = fault
-            insort(self.by_likeness, fault, key=likeness)
         else:
             del self.live[fault.id]
-            del self.by_likeness[bisect_left(self.by_likeness, likeness(fault), key=likeness)]
+        add_or_remove(self.by_likeness, fault, sign, likeness)
         add_or_remove(self.in_order, fault, sign)
         self._touched[fault.id] = None
         if fault.caused_by is not None:

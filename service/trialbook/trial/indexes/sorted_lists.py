@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 
-def add_or_remove(items: list[Any], item: Any, sign: int) -> None:
-    """Put `item` into a sorted list (sign 1), or take it out (sign -1)."""
-    if sign > 0:
-        insort(items, item)
+def add_or_remove(items: list[Any], item: Any, sign: int, key: Callable[[Any], Any] | None = None) -> None:
+    """Put `item` into a sorted list (sign 1), or take it out (sign -1). At the end, as is usual, it needs no search."""
+    if sign < 0:
+        del items[-1 if items[-1] == item else bisect_left(items, key(item) if key else item, key=key)]
+    elif items and (key(item) < key(items[-1]) if key else item < items[-1]):
+        insort(items, item, key=key)
     else:
-        del items[bisect_left(items, item)]
+        items.append(item)
 
 
 def spans(count: int, instant: Callable[[int], int], edges: Sequence[int]) -> Iterator[tuple[int, int, int]]:
