@@ -49,14 +49,14 @@ def describe(
         added_by_type=dict.fromkeys(RECORD_FIELDS, 0) | plan.added,
         duplicates=plan.duplicates,
         voided=plan.voided,
-        edited=len(plan.edits),
-        corrected=sum(edit.applied for edit in plan.edits),
+        edited=plan.edited,
+        corrected=plan.corrected,
         voided_missing=len(plan.voids),
         skipped_rows=len(skipped),
         encoding=contents.encoding,
         separator=contents.tables[0].grid.separator,
         tables=tables,
-        edits=[_edit(edit, language) for edit in plan.edits[:MAX_LISTED]],
+        edits=[_edit(edit, language) for edit in plan.edits],
         skipped=[SkippedRow(sheet=at.sheet, row=at.row, reason=why) for at, why in skipped[:MAX_LISTED]],
         warnings=[
             ImportWarning(
@@ -116,7 +116,7 @@ def _column(table: Table, column: Column) -> ColumnRead:
 def _edit(edit: Edit, language: Language) -> RowEdit:
     proposal, blank = edit.proposal, Text("blank").say(language)
     words = _CORRECTED if edit.applied else _HELD
-    names = headings_by_key(edit.record.type, language)
+    names = headings_by_key(proposal.event["type"], language)
     changes = "; ".join(
         f"{names[key]}: " + " → ".join(blank if value is None else quoted(text_of(value)) for value in pair)
         for key in edit.before
@@ -125,12 +125,12 @@ def _edit(edit: Edit, language: Language) -> RowEdit:
     return RowEdit(
         sheet=proposal.table.grid.name,
         row=proposal.row,
-        record=edit.record.id,
+        record=edit.record,
         before=edit.before,
         changes=edit.changes,
         summary=changes,
         message=proposal.place()
-        .before(words.fill(id=record_number(edit.record.sequence), changes=changes))
+        .before(words.fill(id=record_number(edit.sequence), changes=changes))
         .say(language),
         correction=edit.correction(),
     )

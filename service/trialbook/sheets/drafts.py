@@ -20,6 +20,7 @@ from trialbook.language import Language, Text
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer
 from trialbook.sheets.history import IMPORTED
+from trialbook.sheets.limits import MAX_LISTED
 from trialbook.sheets.matching.planning import Plan
 from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.model.records import Record
@@ -31,7 +32,7 @@ class Drafts(Sequence[Draft]):
     """The events that are valid in themselves. They wait packed, since the append needs the memory."""
 
     def __init__(self, plan: Plan, findings: Findings) -> None:
-        """Empties `plan.new`."""
+        """Empties `plan.new`, and leaves only the edits that an answer lists."""
         self._rows = array("L")
         self._alike: list[Proposal] = []  # for each, one that stands for all of its table and kind
         self._texts, self.ids = PackedTexts(), PackedTexts()
@@ -46,7 +47,7 @@ class Drafts(Sequence[Draft]):
                 self._rows.append(proposal.row)
                 self._texts.append(orjson.dumps(event).decode())
                 self.ids.append(event.get("id", ""))
-        plan.new.clear()
+        del plan.new[:], plan.edits[MAX_LISTED:]
 
     def source(self, index: int) -> Proposal:
         """Enough of a draft's proposal to tell its place in the file."""

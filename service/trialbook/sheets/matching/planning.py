@@ -63,7 +63,8 @@ _OTHER_SHEET = Text(
 
 class Edit(NamedTuple):
     proposal: Proposal
-    record: Earlier
+    record: str
+    sequence: int
     before: Event
     changes: Event
     applied: bool
@@ -73,7 +74,7 @@ class Edit(NamedTuple):
         where = self.proposal.place().before(Text("edited after it was imported."))
         return {
             "type": "record_corrected",
-            "target": self.record.id,
+            "target": self.record,
             "changes": self.changes,
             "reason": _said_like(self.proposal.table, where),
         }
@@ -85,6 +86,8 @@ class Plan:
     added: Counter[str] = field(default_factory=Counter)  # how many of each type are new
     edits: list[Edit] = field(default_factory=list)
     voids: list[Proposal] = field(default_factory=list)  # of the records whose rows are missing
+    edited: int = 0
+    corrected: int = 0
     duplicates: int = 0
     voided: int = 0
 
@@ -216,9 +219,10 @@ class Planner:
                 "related": event.get("related", True),
                 "unrelated_reason": event.get("unrelated_reason"),
             }
-        self._plan.edits.append(
-            Edit(proposal, record, before, changes, completes or self._options.edits == "correct")
-        )
+        applied = completes or self._options.edits == "correct"
+        self._plan.edits.append(Edit(proposal, record.id, record.sequence, before, changes, applied))
+        self._plan.edited += 1
+        self._plan.corrected += applied
 
     def _repaired_apart(self, record: Earlier, changed: list[str]) -> bool:
         """Whether the row fills in what the fault's own repair records already give."""
