@@ -56,3 +56,17 @@ def test_a_final_age_is_not_taken_for_one_days_hours(fleet):
     assert warnings(result) == ["severity_assumed"]
     dated = "Machine,Date,Meter reading\nB,2025-06-01,0\nB,2025-06-02,160\n"
     assert "long_day" in [each["code"] for each in imported(fleet, dated)["metrics"]["warnings"]]
+
+
+def test_machines_with_names_and_one_row_each_may_end_at_their_faults(fleet):
+    sheet = "Machine,Hours,Event\nA,100,Fail\nB,250,End\nC,400,End\n"
+    told = imported(fleet, sheet, dry_run=True)["warnings"]
+    assert [each["code"] for each in told if "machine_per_row=true" in each["message"]] == ["no_final_age"]
+    assert imported(fleet, sheet, machine_per_row=True)["metrics"]["operating_hours"] == 750
+    assert records(fleet, "machine", type="machine_enrolled") == [("A",), ("B",), ("C",)]
+
+
+def test_the_first_column_names_the_machines_only_if_each_has_one_end(fleet):
+    sheet = "Nr,Hours,Event\n7,100,Repair\n7,250,End\n{},400,End\n"
+    assert send(fleet, sheet.format(7)).json()["causes"][0]["code"] == "missing_column"
+    assert imported(fleet, sheet.format(8))["metrics"]["operating_hours"] == 650

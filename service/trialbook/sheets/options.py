@@ -65,8 +65,8 @@ class ImportOptions(Input):
     enrol: bool = Field(False, description="Enrol machines that the trial does not have yet.")
     machine_per_row: bool = Field(
         False,
-        description="For life data, which has ages and ends but names no machines: "
-        "each row is a machine of its own, or as many as its count.",
+        description="For life data: each row is a machine of its own, or as many as its count, "
+        "and one that failed ends at its fault.",
     )
     edits: Edits = Field(
         "report",

@@ -1,5 +1,6 @@
 """From a table's values to the events that its rows propose."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,6 +14,7 @@ from trialbook.core.inputs import quoted
 from trialbook.language import Text
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
+from trialbook.sheets.events.row_machines import MACHINE_PER_ROW
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import KEYS, RECORD_FIELDS, SHIFT_FIELDS, event_key
 from trialbook.sheets.findings import Findings, Place
@@ -136,10 +138,14 @@ class Proposer:
 
     def _warn_of_missing_ends(self) -> None:
         ended = {values.get("machine") for _, kind, values in self._purpose.rows() if kind == "end"}
+        rows = Counter(values.get("machine") for _, _, values in self._purpose.rows())
+        remedies = [MACHINE_PER_ROW] if rows.total() == len(rows) else []
         for row, _, values in self._purpose.rows():
             if (name := values.get("machine")) not in ended:
                 ended.add(name)
-                self._findings.warn(self._table.place(row), "no_final_age", _NO_END.fill(name=quoted(name)))
+                self._findings.warn(
+                    self._table.place(row), "no_final_age", _NO_END.fill(name=quoted(name)), remedies
+                )
 
     def _maintenance(self, row: int, values: Values) -> Iterator[Proposal]:
         said = [values[name] for name in ("component", "description", "action", "note") if name in values]

@@ -42,7 +42,7 @@ class Purpose:
         machine_per_row: bool,
     ) -> None:
         self.table, self.entries, self._roster, self._findings = table, entries, roster, findings
-        self._may_be_life_data = table.has_ends and not table.fields.keys() & {"machine", "reading"}
+        self._may_be_life_data = table.has_ends and "reading" not in table.fields
         self._is_life_data = machine_per_row and self._may_be_life_data
         self.defaults = defaults | ({"machine": table.named_machine} if table.named_machine else {})
         if is_servicing_sheet(table):
@@ -129,7 +129,7 @@ class Purpose:
             return not as_log
         if self._is_life_data:
             check_number(self.entries)
-        elif self._may_be_life_data and self.kinds.count("end") > 1:
+        elif self._may_be_life_data and "machine" not in fields and self.kinds.count("end") > 1:
             remedies = [*self._columns_for("machine"), MACHINE_PER_ROW]
             self._findings.refuse(
                 table.place(table.heading_row), "missing_column", _MANY_ENDS, "machine", remedies

@@ -19,13 +19,16 @@ def check_number(entries: Iterable[Values]) -> None:
 
 
 def as_machines(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """A machine is named by its fate and age, so that the rows give the same names in any order."""
+    """One with no name is called by its fate and age, so that the rows give the same names in any order."""
     alike: Counter[str] = Counter()
     for row, kind, values in entries:
-        stem = f"{'F' if kind == 'fault' else 'S'}{values.get('at_hours', 0):.10g}"
-        for _ in range(values.pop("count", 1)):
+        name, count = values.get("machine"), values.pop("count", 1)
+        stem = name or f"{'F' if kind == 'fault' else 'S'}{values.get('at_hours', 0):.10g}"
+        for _ in range(count):
             alike[stem] += 1
-            values = values | {"machine": f"{stem}-{alike[stem]}"}
+            values = values | {
+                "machine": name if name and alike[stem] == count == 1 else f"{stem}-{alike[stem]}"
+            }
             yield row, kind, values
             if kind == "fault":
                 yield row, "end", values

@@ -1,6 +1,7 @@
 """What each row is, where a column of events or an option says so: a fault, maintenance or a final age."""
 
 import re
+from collections import Counter
 from functools import cache
 from typing import cast
 
@@ -11,6 +12,7 @@ from trialbook.sheets.cells.words import meaning_of
 from trialbook.sheets.fields import FAULT_FIELDS, MACHINE_FIELDS
 from trialbook.sheets.findings import Findings
 from trialbook.sheets.options import ImportOptions, RowKind, triples
+from trialbook.sheets.tables.headings import defaulted_fields
 from trialbook.sheets.tables.table import LOOSE, MAPPED, Column, Table
 
 _OF_EVENTS = re.compile(r"event|type|kind|status|categor|tipo|事件|类[型别]|状态|性质")
@@ -36,6 +38,8 @@ def settle_rows(table: Table, options: ImportOptions, findings: Findings) -> Non
         _find_ages(table)
         _refuse_late_starts(table, options, findings)
     _mark_rows(table, findings)
+    if table.has_ends and "machine" not in (*table.fields, *defaulted_fields(options)):
+        _find_machines(table)
     fields = table.fields.keys()
     if (age := table.fields.get("at_hours")) and bare(age.heading) == "age" and _is_of_machines(table, age):
         table.ignore("at_hours")
@@ -132,6 +136,14 @@ def _find_ages(table: Table) -> None:
     for column in table.columns:
         if column.gave_way in FAULT_FIELDS and column.gave_way not in table.fields:
             table.read_as(column, column.gave_way)
+
+
+def _find_machines(table: Table) -> None:
+    """The first column names the machines, whatever its heading, if each of its values has exactly one end."""
+    ended = Counter(folded(row.cells[0]) for row in table.rows if table.kinds.get(row.number) == "end")
+    is_proved = "" not in ended and all(ended[folded(row.cells[0])] == 1 for row in table.rows)
+    if is_proved and not table.named_machine and (first := table.columns[0]) in table.unread:
+        table.read_as(first, "machine")
 
 
 def _refuse_late_starts(table: Table, options: ImportOptions, findings: Findings) -> None:
