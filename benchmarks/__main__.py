@@ -11,6 +11,7 @@ from benchmarks.measuring import SETTINGS, Targets
 from benchmarks.peers import replay, throughput
 from benchmarks.reads import reads
 from benchmarks.writes import writes
+from tests.support.postgres import postgres_programs
 from tests.support.servers import Servers
 
 PARTS = {part.__name__: part for part in (reads, writes, throughput, replay, growth)}
@@ -24,8 +25,8 @@ def main():
         "--seconds", type=int, default=2, help="of each wrk run; the many short ones take half"
     )
     options = parser.parse_args()
-    if not shutil.which("wrk"):
-        sys.exit("The benchmark needs wrk. On Debian: apt-get install wrk")
+    if not (shutil.which("wrk") and postgres_programs()):
+        sys.exit("The benchmark needs wrk and PostgreSQL. On Debian: apt-get install wrk postgresql")
     sys.stdout.reconfigure(line_buffering=True)
     targets = Targets()
     for name, part in PARTS.items():
