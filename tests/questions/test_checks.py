@@ -79,6 +79,13 @@ def test_a_fault_from_a_sheet_with_no_dates_is_known_by_its_age():
     assert desk.send(fault(id="row", at_hours=5)).asked() == {"fault_twice": [("row", "f1")]}
 
 
+@pytest.mark.parametrize(("cost", "asked"), [(320.5, {"fault_twice": [("en", "zh")]}), (80, {})])
+def test_one_sender_gives_a_fault_again_in_other_words_at_the_same_cost(cost, asked):
+    same = {"on": day(3), "at_hours": 25, "repair_hours": 2.5}
+    desk = harvester().send(fault(id="zh", component="输送链条", parts_cost=320.5, **same))
+    assert desk.send(fault(id="en", component="Conveyor chain", parts_cost=cost, **same)).asked() == asked
+
+
 @pytest.mark.parametrize("again", [day(7), day(7) + "T18:00"])
 def test_a_shift_sent_twice(again):
     desk = harvester(19).send(shift(10, 8, id="again", on=again), by=MECHANIC)

@@ -195,6 +195,8 @@ def _same_fault(fault: Fault, other: Fault) -> bool:
         return True
     if part is None and words is None:
         return (same_class or same_repair) if two_people else (same_class and same_repair)
+    if same_class and same_repair and 0 < fault.cost == other.cost:
+        return True  # as when one sheet comes in two languages
     # Two people have their own words for one fault.
     by_phone_and_sheet = fault.timed != other.timed
     same_area = 0 < (fault.at_area or 0) == other.at_area
