@@ -33,12 +33,17 @@ def test_each_verdict_that_moves_is_named_once(environ, database_url):
     said = trialbook(environ, "migrate").stdout
     assert "trial 't1' moved from “Fail” to “Pass”" in said
     assert "inspection 'i1' moved from “Accepted” to “Rejected”" in said
-    assert trialbook(environ, "migrate").stdout == "The database is up to date.\n"
+    (again,) = trialbook(environ, "migrate").stdout.splitlines()
+    assert again.startswith("The database is up to date") and again.endswith(database_url.rpartition("/")[2])
     assert trialbook(environ, "verify").exit_code == 0
     with serving(environ) as api:
         assert (
             figures(json.loads(api.service.logbook.stored_figures(upgrade.KINDS["trial"], "t1"))) == FIGURES
         )
+
+
+def test_migrate_says_when_it_found_no_database(environ, tmp_path):
+    assert trialbook(environ, "migrate").stdout == f"Made a new database: {tmp_path / 'trialbook.db'}\n"
 
 
 def test_a_verdict_that_later_records_moved_is_not_named(environ, database_url):

@@ -138,4 +138,7 @@ def migrate() -> None:
     """Make the database, or bring it to this release's format. `serve` does this too."""
     with local_service(create=True) as service:
         finish_upgrade(service)
-        click.echo("The database is up to date.")
+        name = service.database.name
+        click.echo(
+            f"Made a new database: {name}" if service.is_new else f"The database is up to date: {name}"
+        )
