@@ -1,5 +1,7 @@
 """Ages and ends with no column of machines, and final ages that have no date."""
 
+from datetime import UTC, datetime, timedelta
+
 import pytest
 
 from tests.sheets.files import imported, records, send, warnings
@@ -56,6 +58,18 @@ def test_a_final_age_is_not_taken_for_one_days_hours(fleet):
     assert warnings(result) == ["severity_assumed"]
     dated = "Machine,Date,Meter reading\nB,2025-06-01,0\nB,2025-06-02,160\n"
     assert "long_day" in [each["code"] for each in imported(fleet, dated)["metrics"]["warnings"]]
+
+
+@pytest.mark.parametrize(("start", "dated"), [(0, [8, 16, 24]), (100, [108, 116, 124]), (100, [])])
+def test_an_undated_reading_of_a_real_meter_is_still_checked(fleet, clock, start, dated):
+    today = datetime.fromtimestamp(clock() / 1e6, UTC).date()
+    days = [str(today - timedelta(back)) for back in (5, 4, 3, 2)]
+    fleet.record({"type": "machine_enrolled", "machine": "M", "meter_start": start, "occurred_at": days[0]})
+    for day, value in zip(days[1:], dated, strict=False):
+        fleet.record({"type": "meter_read", "machine": "M", "reading": value, "occurred_at": day})
+    result = imported(fleet, "Machine,Meter reading\nM,1300\n")
+    assert "long_day" in [each["code"] for each in result["metrics"]["warnings"]]
+    assert "long_day" in [each["code"] for each in fleet.items("/v1/trials/t1/questions")]
 
 
 def test_machines_with_names_and_one_row_each_may_end_at_their_faults(fleet):

@@ -7,7 +7,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from trialbook.trial.indexes.sorted_lists import add_or_remove
-from trialbook.trial.model.records import Fault, Reading
+from trialbook.trial.model.records import Fault, Reading, is_total
 
 _day = attrgetter("day")
 
@@ -118,6 +118,10 @@ class Meter:
             if mark.reading.timed:
                 return mark.instant
         return self.marks[position].instant
+
+    def has_only_totals(self, marks: Iterable[Mark]) -> bool:
+        """Whether these are a data set's ages, which count from 0 and say nothing of the hours in a day."""
+        return not self.start and all(is_total(mark.reading) for mark in marks)
 
     def age_before(self, position: int) -> int:
         return self.marks[position - 1].age if position else 0

@@ -11,7 +11,7 @@ from trialbook.core.times import has_time
 from trialbook.trial.indexes.flags import Flags
 from trialbook.trial.indexes.meter import Meter
 from trialbook.trial.indexes.sorted_lists import spans
-from trialbook.trial.model.records import Enrolment, Reading, Shift, fields, is_total
+from trialbook.trial.model.records import Enrolment, Reading, Shift, fields
 from trialbook.trial.model.units import DAY_OF_HOURS, UNIT
 
 _TOGETHER = UNIT  # an hour
@@ -140,7 +140,8 @@ class Usage:
         since = meter.marks[on_day.start - 1].day if on_day.start else self._enrolled_on
         gain = meter.age_before(on_day.stop) - meter.age_before(on_day.start)
         is_long = gain > DAY_OF_HOURS * max(1, (day - since).days)
-        self._flag_day(day, is_long and not is_total(meter.marks[on_day[-1]].reading))
+        ends = (meter.marks[at] for at in (max(0, on_day.start - 1), on_day.start, on_day.stop - 1))
+        self._flag_day(day, is_long and not meter.has_only_totals(ends))
 
     def _flag_day(self, day: date, raised: bool) -> None:
         self._flags.set("long_day", self._machine, f"{self._machine} {day}", raised)

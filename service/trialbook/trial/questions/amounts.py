@@ -9,7 +9,7 @@ from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.indexes.faults import LONG_REPAIR
 from trialbook.trial.indexes.machine import Machine
 from trialbook.trial.indexes.meter import Mark
-from trialbook.trial.model.records import Fault, Repair, Shift, is_total
+from trialbook.trial.model.records import Fault, Repair, Shift
 from trialbook.trial.model.rules import Terms
 from trialbook.trial.model.units import DAY_OF_HOURS, UNIT
 from trialbook.trial.questions.findings import Finding, Stake, after, around, before
@@ -138,7 +138,8 @@ def meter_gain(machine: Machine, marks: Sequence[Mark], at: int, terms: Terms) -
         base = earlier[0]
     age, since = (base.age, base.day) if base else (0, machine.enrolment.day)
     gain, days = mark.age - age, max(1, (mark.day - since).days)
-    if gain <= DAY_OF_HOURS or is_total(mark.reading):
+    meter = machine.usage.meter
+    if gain <= DAY_OF_HOURS or (meter and meter.has_only_totals((mark, *earlier))):
         return None
 
     # The other intervals in sight, each as its gain and its gain a day.
