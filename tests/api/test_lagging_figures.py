@@ -85,3 +85,22 @@ def test_the_list_does_not_wait_for_a_trial_whose_figures_lag(api):
     api.record(shift(2))
     with ThreadPoolExecutor() as pool, api.service.logbook.reading(Trial, "t1"):
         assert pool.submit(listed, api).result(10) == (4, 3)
+
+
+def test_an_append_that_stores_them_ends_the_lag(api, monkeypatch):
+    api.record(shift(2))
+    monkeypatch.setattr(rounds, "_CROWDED", 12)
+    api.record(shift(4))
+    assert is_stored(api)
+    wait_for(lambda: not api.app.app.state.committer._lines)
+
+
+def test_they_are_stored_though_the_state_was_dropped_and_a_duplicate_came(api, environ, clock, monkeypatch):
+    api.open(id="other")
+    with serving({**environ, "TRIALBOOK_CACHE_EVENTS": "300"}, clock) as small:
+        small.record(shift(2, id="twice"))
+        monkeypatch.setattr(rounds, "_CROWDED", 12)
+        small.record(enrol(), *[shift(0.1)] * 290, trial="other")
+        assert not small.service.logbook.is_in_memory(Trial, "t1")
+        assert small.try_record(shift(2, id="twice")).status_code == 200
+    assert is_stored(api)

@@ -133,7 +133,7 @@ class GroupCommitter:
                 line.is_due = False
             elif write.slot.lags and not (line.lag or line.is_due):
                 line.lag = self._loop.call_later(LAG_SECONDS, self._end_lag, line)
-            if line.lag and not write.slot.lags:  # this append has stored the projection
+            if line.lag and write.has_projected:
                 line.lag.cancel()
                 line.lag = None
             if write.outcomes is not None:

@@ -56,6 +56,7 @@ class Write:
         self.decision: _Decision | None = None  # while the state holds events that are not committed
         self.outcomes: list[Receipt | Problem] | None = None  # set only once they are final
         self.in_doubt = False  # whether its commit began and then failed
+        self.has_projected = False  # whether its commit stored the projection
 
     def abandon(self) -> None:
         """If the commit went through after all, the next use catches up with it."""
@@ -130,7 +131,8 @@ class Writer:
             for write in current:
                 assert write.decision
                 write.decision.appending.commit()
-                write.slot.overtaken, write.slot.lags = 0, not write.decision.projected
+                write.has_projected = write.decision.projected is not None
+                write.slot.overtaken, write.slot.lags = 0, not write.has_projected
                 write.outcomes, write.decision, write.in_doubt = write.decision.outcomes, None, False
         finally:
             for write in writes:
