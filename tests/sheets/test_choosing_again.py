@@ -1,5 +1,7 @@
 """The same file, imported again with other choices, gives the right records once."""
 
+import re
+
 import pytest
 
 from tests.sheets.files import imported, records, send, warnings
@@ -83,3 +85,82 @@ def test_a_refusal_names_a_record_by_its_number_or_its_row(fleet):
     assert "(record 'row 3')" in send(fleet, f"{readings}A,2025-06-04,20\n").json()["detail"]
     imported(fleet, readings)
     assert "(record '#4')" in send(fleet, f"{readings}A,2025-06-04,20\n").json()["detail"]
+
+
+def test_a_charge_by_the_hour_is_not_the_column_of_hours(fleet):
+    sheet = "Machine,Date,Description,{}\nA,2025-06-01,Belt,{}\nA,2025-06-02,Hose,{}\nB,2025-06-03,Fan,{}\n"
+    imported(fleet, sheet.format("Repair hours", 1, 2, 4), **GENERAL)
+    charged = imported(fleet, sheet.format("Charge", 60, 120, 240), column="Charge=parts_cost", **GENERAL)
+    assert totals(charged) == (3, 7, 420)
+
+
+@pytest.mark.parametrize("heading", ["Cost", "Spent"])
+def test_a_column_can_be_moved_back_and_on(fleet, heading):
+    sheet = ORDERS.replace("Cost", heading)
+    for field, hours, cost in [("parts_cost", 0, 205), ("repair_hours", 205, 0)] * 2 + [("at_hours", 0, 0)]:
+        assert totals(imported(fleet, sheet, column=f"{heading}={field}", **GENERAL)) == (4, hours, cost)
+
+
+@pytest.mark.parametrize("kind", ["maintenance", "skip"])
+def test_a_column_is_named_and_rows_are_set_aside_at_once(fleet, kind):
+    sheet = ORDERS.replace("Date", "Wann")
+    imported(fleet, sheet, **GENERAL)
+    options = {"column": "Wann=date", "event": f"Order=K2={kind}", "missing_rows": "void"}
+    result = imported(fleet, sheet, **options, **GENERAL)
+    assert totals(result) == (2, 0, 75)
+    assert re.fullmatch(r"Date: \d{4}-\d\d-\d\d \d\d:\d\d → 2025-06-02", result["edits"][0]["summary"])
+
+
+def test_faults_move_to_the_machines_of_a_newly_named_column(fleet):
+    sheet = ORDERS.replace("Machine", "Wer")
+    imported(fleet, sheet, default=["severity=general", "machine=1"])
+    assert totals(imported(fleet, sheet, column="Wer=machine", **GENERAL)) == (4, 0, 205)
+    assert sorted(each["machine"] for each in fleet.items("/v1/trials/t1/faults")) == ["A", "A", "A", "B"]
+
+
+def test_the_same_shifts_of_another_machine_are_added_and_pointed_out(fleet):
+    sheet = "Wer,Date,Hours\nA,2025-06-01,8\nA,2025-06-02,6\n"
+    imported(fleet, sheet, column="Wer=machine")
+    twin = imported(fleet, sheet.replace("A,", "B,"), column="Wer=machine", missing_rows="void")
+    assert (twin["metrics"]["operating_hours"], warnings(twin)) == (28, ["resembles_record"])
+
+
+def test_rows_that_are_left_out_do_not_explain_the_weeks_that_a_sheet_drops(fleet):
+    rolled = ORDERS.replace("A,2025-06-01,Belt,K2,10\n", "") + "A,2025-06-09,Fan,K2,5\n"
+    imported(fleet, ORDERS, skip="Order=K1", **GENERAL)
+    assert totals(imported(fleet, rolled, skip="Order=K1", missing_rows="void", **GENERAL)) == (3, 0, 135)
+
+
+def test_a_rewritten_last_row_is_pointed_out(fleet):
+    imported(fleet, ORDERS, **GENERAL)
+    rewritten = ORDERS.replace("2025-06-04,Filter,K2,120", "2025-06-03,Pump,K2,99")
+    assert warnings(imported(fleet, rewritten, **GENERAL)) == ["record_not_in_sheet"]
+
+
+def test_maintenance_that_is_a_fault_after_all_is_voided(fleet):
+    imported(fleet, ORDERS, event="Order=K2=maintenance", **GENERAL)
+    again = imported(fleet, ORDERS, missing_rows="void", **GENERAL)
+    assert (again["voided_missing"], totals(again)) == (2, (4, 0, 205))
+
+
+@pytest.mark.parametrize(
+    ("fault", "options", "hours"), [(",", {}, 15), ("Belt,general", {"skip_rows": "2"}, 7)]
+)
+def test_the_only_fault_of_a_daily_log_is_voided_with_its_cells_or_its_row(fleet, fault, options, hours):
+    log = "Machine,Date,Hours,Description,Severity\nA,2025-06-01,8,{}\nA,2025-06-02,7,,\n"
+    imported(fleet, log.format("Belt,general"))
+    figures = imported(fleet, log.format(fault), missing_rows="void", **options)["metrics"]
+    assert (figures["operating_hours"], figures["faults"]) == (hours, 0)
+
+
+def test_a_row_that_came_alone_is_missed_in_a_file_of_the_same_name(fleet):
+    for rows in ((1,), (1, 2), (1, 2, 3, 4), (1, 3, 4)):
+        sheet = "\n".join(ORDERS.splitlines()[at] for at in (0, *rows))
+        result = imported(fleet, sheet, file_name="orders.csv", missing_rows="void", **GENERAL)
+    assert totals(result) == (3, 0, 175)
+
+
+def test_notes_are_not_offered_as_descriptions_where_that_would_make_faults(fleet):
+    sheet = "{},Date,Component,Remarks\nA,2025-06-01,Pump,leaks\nA,2025-06-02,,washed\n"
+    for heading in ("Machine", "Vehicle ref"):
+        assert "Remarks=description" not in send(fleet, sheet.format(heading), dry_run=True, **GENERAL).text

@@ -4,7 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from tests.sheets.files import imported, records, send, warnings
+from tests.sheets.files import as_xlsx, imported, records, rows_of, send, warnings
 
 # Made up: 3 machines failed and 4 did not, after 100 + 2 x 250 + 3 x 400 + 250 = 2,050 h in all.
 LIVES = "Hours\tEvent\tCount\n100.000\tFail\t1.000\n250.000\tFail\t2.000\n1400.000\tCensored\t0.000\n"
@@ -83,4 +83,79 @@ def test_machines_with_names_and_one_row_each_may_end_at_their_faults(fleet):
 def test_the_first_column_names_the_machines_only_if_each_has_one_end(fleet):
     sheet = "Nr,Hours,Event\n7,100,Repair\n7,250,End\n{},400,End\n"
     assert send(fleet, sheet.format(7)).json()["causes"][0]["code"] == "missing_column"
-    assert imported(fleet, sheet.format(8))["metrics"]["operating_hours"] == 650
+    result = imported(fleet, sheet.format(8))
+    assert result["metrics"]["operating_hours"] == 650 and "machine_assumed" in warnings(result)
+
+
+def lives(api, sheet, **options):
+    result = imported(api, sheet, machine_per_row=True, **options)
+    return result["metrics"]["operating_hours"], result["metrics"]["faults"]
+
+
+@pytest.mark.parametrize(
+    ("sheet", "right"),
+    [
+        ("Temp,Hours,Event,Count\n40,130,Fail,1\n40,500,End,20\n60,50,Fail,1\n60,500,End,10\n", (15180, 2)),
+        ("Qty,Hours,Event\n1,110,Fail\n2,250,Fail\n1,300,End\n2,400,End\n5,500,End\n", (4210, 3)),
+        ("Hours,Event,Count\n110,Fail,1\n230,Fail,2\n370,Fail,3\n400,End,4\n", (3280, 6)),
+        ("Hours,Event\n100,Fail\n200,Fail\n300,Fail\n600,End\n600,End\n", (1800, 3)),
+    ],
+)
+def test_groups_of_machines_are_refused_with_the_remedy_that_gives_their_hours(fleet, sheet, right):
+    causes = send(fleet, sheet).json()["causes"]
+    assert [cause["remedies"][0] for cause in causes if cause["remedies"]] == [["machine_per_row=true"]]
+    assert lives(fleet, sheet) == right
+
+
+def test_an_end_that_counts_several_is_not_read_as_one_in_silence(fleet):
+    sheet = "Machine,Hours,Event,Count\nA,100,Fail,1\nA,200,End,5\n"
+    assert "column_ignored" in warnings(imported(fleet, sheet, dry_run=True))
+    heading, *rows = sheet.splitlines()
+    for order in (rows, rows[::-1]):
+        assert lives(fleet, "\n".join([heading, *order])) == (1100, 1)
+
+
+def test_every_machine_may_have_failed(fleet):
+    sheet = "Machine,Hours,Event\nA,100,Fail\nB,200,Fail\nC,350,Fail\n"
+    assert "no_final_age" in warnings(imported(fleet, sheet, machine_per_row=True, dry_run=True))
+    assert lives(fleet, sheet) == (650, 3)
+
+
+def test_life_data_with_no_known_ages_asks_for_them(fleet):
+    [cause] = send(
+        fleet, "Dauer,Event\n100,Fail\n250,End\n", machine_per_row=True, column="Event=event"
+    ).json()["causes"]
+    assert cause["remedies"] == [["column=Dauer=at_hours"]]
+
+
+def test_changed_life_data_takes_the_place_of_its_earlier_rows(fleet):
+    sheet = "Hours,Event\n100,Fail\n250,Fail\n{}\n{}\n"
+    assert lives(fleet, sheet.format("400,End", "400,End")) == (1150, 2)
+    later = sheet.format("450,Fail", "600,End")
+    assert "record_not_in_sheet" in warnings(imported(fleet, later, machine_per_row=True, dry_run=True))
+    assert lives(fleet, later, missing_rows="void") == (1400, 3)
+    assert fleet.get("/v1/trials/t1").json()["machines"] == 4
+
+
+def test_two_sheets_of_life_data_share_no_machine(fleet):
+    assert lives(
+        fleet,
+        as_xlsx({"Spring": rows_of(LIVES.replace("\t", ",")), "Autumn": rows_of(LIVES.replace("\t", ","))}),
+    ) == (4100, 6)
+
+
+def test_one_named_machine_may_have_a_final_age_twice(fleet):
+    figures = imported(fleet, "Machine: A\nHours,Event\n100,Repair\n250,End\n300,Repair\n420,End\n")[
+        "metrics"
+    ]
+    assert (figures["operating_hours"], figures["faults"]) == (420, 2)
+
+
+def test_a_count_shows_no_decimal_mark_to_other_columns(fleet):
+    sheet = "Machine;Date;Severity;Count;Parts cost\nA;2025-06-01;general;2,0;1,200\n"
+    assert imported(fleet, sheet)["metrics"]["parts_cost"] == 1200
+
+
+def test_a_word_of_events_does_not_hide_the_total_of_a_log(fleet):
+    sheet = "Machine,Date,Hours,Kind\nA,2025-06-01,8,x\nA,2025-06-02,7,y\n,,15,Service\n"
+    assert send(fleet, sheet).json()["causes"][0]["code"] == "ambiguous_row"

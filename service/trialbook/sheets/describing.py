@@ -3,7 +3,7 @@
 from trialbook.core.inputs import quoted
 from trialbook.core.questions import record_number
 from trialbook.language import Language, Text
-from trialbook.sheets.cells.text import is_blank, text_of
+from trialbook.sheets.cells.text import Cell, is_blank, text_of
 from trialbook.sheets.cells.units import BASE_UNITS, MEASURES
 from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, headings_by_key
 from trialbook.sheets.findings import Findings, ImportRefused
@@ -113,12 +113,17 @@ def _column(table: Table, column: Column) -> ColumnRead:
     )
 
 
+def _shown(key: str, value: Cell) -> str:
+    text = text_of(value)
+    return text[:16].replace("T", " ") if key.endswith("_at") else quoted(text)
+
+
 def _edit(edit: Edit, language: Language) -> RowEdit:
     proposal, blank = edit.proposal, Text("blank").say(language)
     words = _CORRECTED if edit.applied else _HELD
     names = headings_by_key(proposal.event["type"], language)
     changes = "; ".join(
-        f"{names[key]}: " + " → ".join(blank if value is None else quoted(text_of(value)) for value in pair)
+        f"{names[key]}: " + " → ".join(blank if value is None else _shown(key, value) for value in pair)
         for key in edit.before
         for pair in [(edit.before[key], edit.changes[key])]
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -163,21 +164,24 @@ def _plan(
         entries = read_entries(table, orders, options, findings)
         check_columns(table, entries, findings, lists_faults=lists_faults)
         given = defaults | _assumed_severity(table, defaults, terms, findings)
-        purposes.append(
-            Purpose(table, entries, given, roster, findings, machine_per_row=options.machine_per_row)
-        )
+        left_out = read_entries(replace(table, rows=table.left_out), orders, options, Findings())
+        purposes.append(Purpose(table, entries, left_out, given, roster, findings))
         point_out_servicing(purposes[-1], options, findings)
     reach(0.25)
     warn_of_assumptions(tables, terms, options, findings)
     described = describe_tables(tables)
     for table in tables:  # The cells are read, and what follows needs their memory.
-        del table.rows[_ROWS_KEPT:], table.grid.rows[(table.heading_row or 0) + _ROWS_KEPT :]
+        del (
+            table.rows[_ROWS_KEPT:],
+            table.left_out[:],
+            table.grid.rows[(table.heading_row or 0) + _ROWS_KEPT :],
+        )
     usable = [purpose for purpose in purposes if purpose.is_usable]
     unknown = settle_machines(usable, roster)
     reach(0.3)
     proposals = (each for it in usable for each in Proposer(it, roster, terms.zone, findings).propose())
     return (
-        Planner(past, roster, options, findings).plan(proposals, unknown, tables[0]),
+        Planner(past, roster, usable, options, findings).plan(proposals, unknown, tables[0]),
         described,
         past.version,
     )

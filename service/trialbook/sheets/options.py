@@ -58,6 +58,9 @@ def _encoding(name: str) -> str:
 Pairs = Annotated[list[Annotated[Paragraph, AfterValidator(_pair)]], Field(max_length=300)]
 
 
+MACHINE_PER_ROW = ("machine_per_row=true",)
+
+
 class ImportOptions(Input):
     model_config = ConfigDict(strict=False)  # A query has only text.
 

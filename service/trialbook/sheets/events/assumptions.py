@@ -8,9 +8,9 @@ from trialbook.sheets.cells.text import is_blank
 from trialbook.sheets.cells.units import CURRENCIES
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
 from trialbook.sheets.findings import Findings, Remedy
-from trialbook.sheets.options import ImportOptions
+from trialbook.sheets.options import MACHINE_PER_ROW, ImportOptions
 from trialbook.sheets.tables.columns import in_each_unit
-from trialbook.sheets.tables.guessing import guess_remedy, shape_of
+from trialbook.sheets.tables.guessing import guess_remedy, is_named_like, shape_of
 from trialbook.sheets.tables.headings import defaulted_fields
 from trialbook.sheets.tables.table import Table
 from trialbook.trial.model.rules import Terms
@@ -22,6 +22,9 @@ _OTHER_CURRENCY = Text(
 )
 _NO_DATES = Text("There is no column of dates, so the records are dated at the import.")
 _PERHAPS_A_SUMMARY = Text("The table has no dates, so it may only sum up another.")
+_NAMES_MACHINES = Text(
+    "The column was taken to name the machines, since each of its values has one final age."
+)
 _IGNORED = {
     "dates": Text("The column seems to hold dates, and is not read."),
     "durations": Text("The column seems to hold times or durations, and is not read."),
@@ -44,6 +47,13 @@ def warn_of_assumptions(
                 _doubt_currency(table, name, terms.currency, findings)
         if not table.lists_machines and not _is_dated(table):
             _doubt_dates(table, tables, options, findings)
+        if (named := table.fields.get("machine")) and not (
+            named.rank or table.is_life_data or is_named_like(named, "machine")
+        ):
+            remedies = [*named.reading_as("machine"), MACHINE_PER_ROW]
+            findings.warn(
+                table.place(table.heading_row, "machine"), "machine_assumed", _NAMES_MACHINES, remedies
+            )
         _point_out_unread(table, findings)
 
 

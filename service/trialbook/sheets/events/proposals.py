@@ -14,11 +14,10 @@ from trialbook.core.inputs import quoted
 from trialbook.language import Text
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
-from trialbook.sheets.events.row_machines import MACHINE_PER_ROW
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import KEYS, RECORD_FIELDS, SHIFT_FIELDS, event_key
 from trialbook.sheets.findings import Findings, Place
-from trialbook.sheets.options import RowKind
+from trialbook.sheets.options import MACHINE_PER_ROW, RowKind
 from trialbook.sheets.tables.table import Table
 
 _SPAN = ("started_at", "ended_at")
@@ -110,9 +109,8 @@ class Proposer:
             proposal.event.pop("id", None)
         for name in _NOT_KEPT:
             if name in values and found and kind != "end" and not _keep(found, name):
-                is_free = kind == "fault" and "description" not in self._table.fields
-                column = self._table.fields.get(name)
-                remedies = column.reading_as("description") if column and is_free else []
+                is_free = name in self._purpose.may_describe
+                remedies = self._table.fields[name].reading_as("description") if is_free else []
                 self._findings.warn(
                     self._table.place(row, name), "text_not_kept", _NOT_KEPT[name], remedies, about=name
                 )

@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 
 from trialbook.language import Text
+from trialbook.sheets.cells.text import is_blank
 from trialbook.sheets.cells.words import words_like
 from trialbook.sheets.events.roster import Roster
-from trialbook.sheets.events.row_machines import MACHINE_PER_ROW, Entry, as_machines, check_number
+from trialbook.sheets.events.row_machines import Entry, RowMachines
 from trialbook.sheets.events.values import Entries, Values
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, offer
-from trialbook.sheets.options import RowKind
-from trialbook.sheets.tables.guessing import guess_remedy, is_named_like
-from trialbook.sheets.tables.row_kinds import is_servicing_sheet
+from trialbook.sheets.options import MACHINE_PER_ROW, RowKind
+from trialbook.sheets.tables.guessing import guess_remedy, is_named_like, shape_of
+from trialbook.sheets.tables.row_kinds import counts_machines, is_servicing_sheet
 from trialbook.sheets.tables.table import MAPPED, Table
 
 _OF_A_FAULT = (*FAULT_FIELDS, "started_at", "ended_at")
@@ -35,15 +36,13 @@ class Purpose:
         self,
         table: Table,
         entries: Entries,
+        left_out: Entries,
         defaults: Values,
         roster: Roster,
         findings: Findings,
-        *,
-        machine_per_row: bool,
     ) -> None:
         self.table, self.entries, self._roster, self._findings = table, entries, roster, findings
-        self._may_be_life_data = table.has_ends and "reading" not in table.fields
-        self._is_life_data = machine_per_row and self._may_be_life_data
+        self._left_out = left_out
         self.defaults = defaults | ({"machine": table.named_machine} if table.named_machine else {})
         if is_servicing_sheet(table):
             self.defaults.setdefault("event", "maintenance")
@@ -77,11 +76,34 @@ class Purpose:
         if not self._has_faults and "type" not in names:
             for name in ("at_hours", "at_area_hm2", "related", "unrelated", "unrelated_reason", "action"):
                 table.ignore(name)
+        self._machines = RowMachines(self._rows(), roster.made_names) if table.is_life_data else None
+        self.may_describe = [name for name in ("note", "action") if self._may_describe(name)]
         self.is_usable = self._check()
+
+    @property
+    def record_types(self) -> tuple[str, ...]:
+        """Of the records that its columns could give."""
+        hours = ("hours_logged", "meter_read") if self.has_shifts or self.table.has_ends else ()
+        return (*hours, "fault_reported", "maintenance_logged") if self._has_faults else hours
 
     def rows(self) -> Iterator[Entry]:
         """Each row's values, with the defaults, and with its machine's one name."""
-        return as_machines(self._rows()) if self._is_life_data else self._rows()
+        return self._machines.of(self._rows()) if self._machines else self._rows()
+
+    def rows_aside(self) -> Iterator[Values]:
+        """Those that are left out or called maintenance. An earlier import may have read them otherwise."""
+        serviced = (
+            (it for _, kind, it in self._rows() if kind == "maintenance")
+            if "maintenance" in self.kinds
+            else ()
+        )
+        for kind, rows in (("skip", self._left_out), ("maintenance", serviced)):
+            for own in rows:
+                values = self.defaults | own | {"event": kind}
+                if "started_at" in values:
+                    values.setdefault("date", values["started_at"])
+                if "machine" in values:
+                    yield values | {"machine": self._roster.name(values["machine"])}
 
     def _rows(self) -> Iterator[Entry]:
         given = self.defaults | ({"type": "machine_enrolled"} if self.table.lists_machines else {})
@@ -118,6 +140,14 @@ class Purpose:
             return "fault"
         return "maintenance" if values.get("maintenance_hours") else None
 
+    def _may_describe(self, field: str) -> bool:
+        """Whether its column could be the description, which would make a fault of any row that is none."""
+        table = self.table
+        if field not in table.fields or "description" in table.fields or "fault" not in self.kinds:
+            return False
+        recorded = {row for row, kind in zip(self.entries.rows, self.kinds, strict=True) if kind}
+        return all(row.number in recorded or is_blank(table.cell(row, field)) for row in table.rows)
+
     def _check(self) -> bool:
         table, fields = self.table, self.table.fields
         if not table.rows or "type" in fields:
@@ -127,9 +157,11 @@ class Purpose:
                 as_list = tuple(option for each in table.unread for (option,) in each.reading_as("ignore"))
                 self._refuse_table(_PERHAPS_A_LOG, [*as_log, as_list])
             return not as_log
-        if self._is_life_data:
-            check_number(self.entries)
-        elif self._may_be_life_data and "machine" not in fields and self.kinds.count("end") > 1:
+        if table.is_life_data:
+            if "at_hours" not in fields:
+                self.refuse_missing(table.heading_row, "at_hours")
+                return False
+        elif self._has_unnamed_machines():
             remedies = [*self._columns_for("machine"), MACHINE_PER_ROW]
             self._findings.refuse(
                 table.place(table.heading_row), "missing_column", _MANY_ENDS, "machine", remedies
@@ -154,6 +186,14 @@ class Purpose:
             return False
         return True
 
+    def _has_unnamed_machines(self) -> bool:
+        """One machine may have a final age at each of several dates, or in a form that names it."""
+        table = self.table
+        if not table.has_ends or table.named_machine or table.fields.keys() & {"machine", "reading"}:
+            return False
+        is_one = "machine" in self.defaults and "date" in table.fields
+        return not is_one and self.kinds.count("end") > 1
+
     def _refuse_table(self, message: Text, remedies: Sequence[Remedy]) -> None:
         place, sheet = self.table.place(self.table.heading_row), self.table.grid.name
         remedies = [*remedies, *offer("skip_sheet", [sheet] if sheet else [])]
@@ -169,5 +209,9 @@ class Purpose:
         yield from self._columns_for(field)
         if FIELDS[field].kind == "word":
             yield from offer(f"default={field}", words_like(field, ""))
+        elif field == "at_hours":
+            amounts = (it for it in self.table.unread if shape_of(self.table, it) in ("durations", "numbers"))
+            yield from (remedy for column in amounts for remedy in column.reading_as(field))
         elif field == "machine":
+            yield from [MACHINE_PER_ROW] if counts_machines(self.table) else []
             yield from offer("default=machine", [*(self._roster.enrolled[:4] or ["1"]), TO_FILL_IN])

@@ -1,6 +1,7 @@
 """The machines that a file's rows can name."""
 
 import re
+from collections import Counter
 
 from trialbook.sheets.cells.text import folded
 from trialbook.sheets.history import IMPORTED
@@ -32,6 +33,8 @@ class Roster:
         metered = self.metered = {name: name in self.starts for name in starts}
         """For each machine that is enrolled or listed in the file, whether its hours come from a meter."""
         self.spellings = {name: name for name in metered}
+        self.made_names = Counter[str]()
+        """For the machines of life data, how many have each stem."""
         self._alike: dict[str, list[str]] = {}
         for name in metered:
             self._alike.setdefault(loosely(name), []).append(name)

@@ -9,30 +9,38 @@ from trialbook.sheets.options import RowKind
 
 Entry = tuple[int, RowKind | None, Values]
 
-MACHINE_PER_ROW = ("machine_per_row=true",)
+
+class RowMachines:
+    """One with no name of its own is called by its fate and age, so that rows give the same names in any order."""
+
+    def __init__(self, entries: Iterable[Entry], taken: Counter[str]) -> None:
+        """`taken` counts the names that the file's other tables have made, by stem."""
+        named, stems = Counter[str | None](), Counter[str]()
+        for _, kind, values in entries:
+            named[values.get("machine")] += values.get("count", 1)
+            stems[_stem(kind, values)] += values.get("count", 1)
+        self._own_names = {name for name, count in named.items() if name and count == 1}
+        self._taken = Counter({stem: taken[stem] for stem in stems if stem in taken})
+        taken.update(stems)
+        if 2 * taken.total() > MAX_RECORDS:  # Each machine is two records or more.
+            raise exceeded("too_many_records")
+
+    def of(self, entries: Iterable[Entry]) -> Iterator[Entry]:
+        numbers = self._taken.copy()
+        for row, kind, values in entries:
+            stem, is_named = _stem(kind, values), values.get("machine") in self._own_names
+            for _ in range(values.pop("count", 1)):
+                numbers[stem] += 1
+                values = values if is_named else values | {"machine": f"{stem}-{numbers[stem]}"}
+                yield row, kind, values
+                if kind != "end":
+                    yield row, "end", values
+                # As in any row that counts several faults, its time and cost go with the first.
+                values = {name: value for name, value in values.items() if name != "parts_cost"}
+                if "repair_hours" in values:
+                    values["repair_hours"] = 0.0
 
 
-def check_number(entries: Iterable[Values]) -> None:
-    """Each machine is two records or more."""
-    if 2 * sum(values.get("count", 1) for values in entries) > MAX_RECORDS:
-        raise exceeded("too_many_records")
-
-
-def as_machines(entries: Iterable[Entry]) -> Iterator[Entry]:
-    """One with no name is called by its fate and age, so that the rows give the same names in any order."""
-    alike: Counter[str] = Counter()
-    for row, kind, values in entries:
-        name, count = values.get("machine"), values.pop("count", 1)
-        stem = name or f"{'F' if kind == 'fault' else 'S'}{values.get('at_hours', 0):.10g}"
-        for _ in range(count):
-            alike[stem] += 1
-            values = values | {
-                "machine": name if name and alike[stem] == count == 1 else f"{stem}-{alike[stem]}"
-            }
-            yield row, kind, values
-            if kind == "fault":
-                yield row, "end", values
-            # As in any row that counts several faults, its time and cost go with the first.
-            values = {name: value for name, value in values.items() if name != "parts_cost"}
-            if "repair_hours" in values:
-                values["repair_hours"] = 0.0
+def _stem(kind: RowKind | None, values: Values) -> str:
+    group = f"{values['machine']}-" if "machine" in values else ""
+    return f"{group}{'F' if kind == 'fault' else 'S'}{values.get('at_hours', 0):.10g}"

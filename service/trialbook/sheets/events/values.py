@@ -89,7 +89,9 @@ def read_entries(
         if name != "event"
     ]
     content = [column.index for name, column in table.fields.items() if name not in (*KEYS, "time", "note")]
-    read_in = _READ_IN | ({"end": _READ_IN["end"] | {"count"}} if options.machine_per_row else {})
+    read_in = (
+        {kind: names | {"count"} for kind, names in _READ_IN.items()} if table.is_life_data else _READ_IN
+    )
     for row in paced(table.rows):
         kind, cells = table.kinds.get(row.number), row.cells
         is_bare = content and all(map(is_blank, map(cells.__getitem__, content)))
@@ -157,7 +159,7 @@ def _remedies(column: Column, cell: Cell, *, is_own: bool) -> Iterator[Remedy]:
     elif len(text_of(cell)) < 100 and FIELDS[field].kind == "word":
         yield from column.reading_value_as(cell, *words_like(field, cell))
     elif len(text_of(cell)) < 100:
-        yield from column.reading_value_as(cell, *([] if field in KEYS else [""]), TO_FILL_IN)
+        yield from column.reading_value_as(cell, *([] if field in (*KEYS, "count") else [""]), TO_FILL_IN)
     yield from column.reading_as("ignore")
 
 
@@ -221,7 +223,7 @@ def _decimal_marks(table: Table, options: ImportOptions) -> dict[str, DecimalMar
     """For each column, the mark by which to read 1,200 and 1.200, if anything tells."""
     numeric = [name for name in table.fields if FIELDS[name].is_quantity or name == "count"]
     shown = {name: marks_shown(table.distinct(name)) for name in numeric}
-    anywhere = set().union(*shown.values())
+    anywhere = set().union(*(own for name, own in shown.items() if name != "count"))
     chinese = any(_CHINESE.search(column.heading) for column in table.columns)
     marks: dict[str, DecimalMark] = {}
     for name, own in shown.items():

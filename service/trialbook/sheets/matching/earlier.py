@@ -22,6 +22,10 @@ _REPEATED = ("type", "machine", "severity", "occurred_at")
 _folded = lru_cache(maxsize=4096)(folded)
 
 
+def day_of(fields: Event) -> str:
+    return str(fields.get("occurred_at", ""))[:10]
+
+
 def comparable(event: Event, zone: ZoneInfo) -> Event:
     """The fields without what saving a sheet can change: letter case, spacing, the last digits."""
     plain: Event = {}
@@ -60,6 +64,14 @@ class Earlier:
     @property
     def keys_read(self) -> set[str]:
         return self.versions[self.last_read].keys() - (() if self.dated else ("occurred_at",))
+
+    @property
+    def has_lost_a_field(self) -> bool:
+        """Whether a later import took one away."""
+        return any(
+            not each.keys() <= self.versions[self.last_read].keys()
+            for each in self.versions[: self.last_read]
+        )
 
     @property
     def imported(self) -> bool:

@@ -1,46 +1,93 @@
 """The records of an earlier import whose rows the file should still give, and does not."""
 
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
 from trialbook.core.pacing import paced
 from trialbook.sheets.history import IMPORTED, import_of
-from trialbook.sheets.matching.pairing import day_of
+from trialbook.sheets.matching.earlier import day_of
 from trialbook.trial.model.packing import type_of
-from trialbook.trial.model.records import Fault, Maintenance, Reading, Record, Shift, fields
+from trialbook.trial.model.records import (
+    Enrolment,
+    Fault,
+    Maintenance,
+    Reading,
+    Record,
+    Repair,
+    Shift,
+    fields,
+    has_own_date,
+)
 
 Dated = Shift | Reading | Fault | Maintenance  # a repair goes with its fault, and a machine has many rows
+
+
+class Missing(NamedTuple):
+    surely: list[Dated]
+    perhaps: list[Dated]
+    """Beyond the file's days, so the sheet may have dropped them. Or a new row is what they have become."""
 
 
 class Coverage:
     """What the file's rows reach: which earlier imports, machines and days."""
 
-    def __init__(self) -> None:
-        self._imports: set[tuple[str, str | None]] = set()  # with the type of record
-        self._machines: set[str | None] = set()
-        self._days: set[str] = set()
+    def __init__(self, types: Collection[str], file_name: str | None, *, is_life_data: bool) -> None:
+        """`types`: the records that the file's columns could give."""
+        self._types, self._file_name, self._is_life_data = types, file_name, is_life_data
+        self._found: dict[str | None, set[str]] = defaultdict(set)  # the types of record, by import
+        self._days: dict[str | None, set[str]] = defaultdict(set)  # by machine; "" for a row with no date
 
     def note_row(self, event: Event) -> None:
-        self._machines.add(event.get("machine"))
-        if "occurred_at" in event:
-            self._days.add(day_of(event))
+        self._days[event.get("machine")].add(day_of(event))
 
     def note_found(self, record_type: str, made_by: str | None) -> None:
         """A row answers for a record of this import."""
-        self._imports.add((record_type, made_by))
+        self._found[made_by].add(record_type)
 
-    def missing(self, unanswered: Iterable[Record], left_out: int) -> list[Dated]:
-        """A sheet may drop its oldest weeks, or hold one machine's part, unless its `left_out` rows explain all."""
-        types = {record_type for record_type, _ in self._imports}
-        found = [
-            record
-            for record in paced(unanswered)
-            if isinstance(record, Dated)
-            and record.id.startswith(IMPORTED)
-            and (record_type := type_of(record.packed)) in types
-            and (record_type, import_of(fields(record))) in self._imports
+    def missing(self, unanswered: Iterable[Record], new: Iterable[Event]) -> Missing:
+        """A sheet may drop its oldest weeks, or hold one machine's part."""
+        if not self._found:
+            return Missing([], [])
+        days = {day for days in self._days.values() for day in days if day}
+        first, last = min(days, default="0"), max(days, default="9")
+        surely, beyond = list[Dated](), list[Dated]()
+        for record in paced(unanswered):
+            if not (isinstance(record, Dated) and record.id.startswith(IMPORTED)):
+                continue
+            event = fields(record)
+            day = str(record.day) if has_own_date(event) else None
+            if not self._came_with_the_rows(event, record.machine, day):
+                continue
+            # The names in life data hold the ages, so an edited row has another machine.
+            is_within = record.machine in self._days and (day is None or first <= day <= last)
+            (surely if is_within or self._is_life_data else beyond).append(record)
+        if len(beyond) > 1:
+            beyond = [each for each in beyond if str(each.day) > last]
+        added = {(event["type"], event.get("machine")) for event in new} if beyond else ()
+        return Missing(surely, [each for each in beyond if (type_of(each.packed), each.machine) in added])
+
+    def emptied(self, records: Collection[Record], voided: Iterable[Dated]) -> list[Enrolment]:
+        """The machines of life data that are no more than their rows."""
+        if not self._is_life_data or not (gone := Counter(each.machine for each in voided)):
+            return []
+        held = Counter(each.machine for each in records if not isinstance(each, Repair | Enrolment))
+        return [
+            each
+            for each in records
+            if isinstance(each, Enrolment)
+            and each.id.startswith(IMPORTED)
+            and each.machine not in self._days
+            and 0 < gone[each.machine] == held[each.machine]
         ]
-        if len(found) <= left_out:
-            return found
-        first, last = min(self._days, default="0"), max(self._days, default="9")
-        return [each for each in found if each.machine in self._machines and first <= str(each.day) <= last]
+
+    def _came_with_the_rows(self, event: Event, machine: str, day: str | None) -> bool:
+        types = self._found.get(import_of(event), set())
+        if self._file_name and event.get("import_file") == self._file_name:  # a sheet that grows week by week
+            types = set().union(*self._found.values())
+        if event["type"] in types:
+            return True
+        own_days = self._days.get(machine, set())
+        has_a_row = day in own_days or "" in own_days or (day is None and bool(own_days))
+        return bool(types) and event["type"] in self._types and (has_a_row or self._is_life_data)

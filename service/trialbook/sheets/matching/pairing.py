@@ -4,28 +4,25 @@ Rows are told by their content, not their position, and each record answers for 
 may be sorted, grown or saved anew, and two identical rows are two records. The surest pairs are made first.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from difflib import SequenceMatcher
 from itertools import count, islice
-from math import isclose
-from typing import Any
 from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import Event
 from trialbook.core.pacing import paced
 from trialbook.sheets.events.proposals import Proposal
-from trialbook.sheets.matching.earlier import Earlier, comparable
+from trialbook.sheets.events.values import Values
+from trialbook.sheets.matching.earlier import Earlier, comparable, day_of
+from trialbook.sheets.matching.newly_named import Reread, has_moved, reread_imports
+from trialbook.sheets.tables.table import MAPPED
 
 _CANDIDATES = 20
 _TELLING = ("at_hours", "meter_reading", "description", "component")
 
 Key = Callable[[Event, tuple[str, ...]], Hashable]
 Test = Callable[[Event, tuple[str, ...], Earlier], bool]
-
-
-def day_of(fields: Event) -> str:
-    return str(fields.get("occurred_at", ""))[:10]
 
 
 def differences(row: Event, stated: tuple[str, ...], record: Earlier) -> list[str]:
@@ -42,7 +39,15 @@ def differences(row: Event, stated: tuple[str, ...], record: Earlier) -> list[st
 class Matcher:
     """Pairs the proposals of one type with the earlier records of that type."""
 
-    def __init__(self, proposals: Sequence[Proposal], records: Sequence[Earlier], zone: ZoneInfo) -> None:
+    def __init__(
+        self,
+        proposals: Sequence[Proposal],
+        records: Sequence[Earlier],
+        aside: Sequence[Values],
+        zone: ZoneInfo,
+    ) -> None:
+        """`aside`: the rows that the choices keep from giving such records."""
+        self._aside, self._zone = aside, zone
         self.pairs: dict[Proposal, Earlier] = {}
         self._rows = (
             {proposal: comparable(proposal.event, zone) for proposal in paced(proposals)} if records else {}
@@ -62,6 +67,8 @@ class Matcher:
             self._keys_read[record.batch] |= record.keys_read
         self.completing: set[Proposal] = set()
         """The rows that only add, to their record, what a newly named column says."""
+        self.twins: list[Proposal] = []
+        """The first row of each earlier import that the file repeats in all but its machines."""
 
     def match_machines(self) -> None:
         self._pair(lambda fields, _: fields["machine"])
@@ -74,15 +81,18 @@ class Matcher:
     def match_records(self, unchanged: Iterable[Earlier]) -> None:
         """`unchanged`: the records that were found by their ids, and are not among those to pair."""
         self._keep_imported()
+        # A column that is moved back would otherwise be taken for an old sheet, which undoes no correction.
+        self._pair_newly_named(each for each in self._free.values() if each.has_lost_a_field)
         self._pair(_all_but())
         if not self._free:
             return
         for record in unchanged:
             self._keys_read[record.batch] |= record.keys_read
             self._note_covered(record)
-        self._pair_newly_named()
+        self._pair_newly_named(self._free.values())
         for record in self.pairs.values():
             self._note_covered(record)
+        self._pair_other_machines()
         self._first_day = min((first for first, _ in self._spans.values()), default="")
         self._missing = sum(record.batch in self._batches for record in self._free.values())
         self._pair(_and_day("description", "component", "at_hours"), self._same_day_edit)
@@ -114,34 +124,49 @@ class Matcher:
                 self.pairs[proposal] = self._free.pop(record.id)
                 del self._rows[proposal]
 
-    def _pair_newly_named(self) -> None:
-        """An import is this file, with other columns named, if every record that is left of it has a row."""
+    def _pair_newly_named(self, records: Iterable[Earlier]) -> None:
         rows = [proposal for proposal in self._rows if proposal.table.is_mapped] if self._free else []
-        stated = {key for shape in {proposal.stated for proposal in rows} for key in shape}
-        groups: dict[tuple[str, ...], dict[str, list[Earlier]]] = defaultdict(lambda: defaultdict(list))
-        for record in self._free.values():
-            if not stated <= (read := self._keys_read[record.batch]):
-                groups[tuple(sorted(stated & read))][record.batch].append(record)
-        for keys, batches in groups.items():
-            waiting: dict[Hashable, list[Proposal]] = defaultdict(list)
-            for proposal in reversed(rows):
-                if proposal in self._rows:
-                    waiting[tuple(map(self._rows[proposal].get, keys))].append(proposal)
-            for records in batches.values():
-                wanted = [tuple(map(record.versions[record.last_read].get, keys)) for record in records]
-                if all(len(waiting[key]) >= times for key, times in Counter(wanted).items()):
-                    self._complete([waiting[key].pop() for key in wanted], records, stated)
+        stated = _stated(rows)
+        unread = (each for each in records if not stated <= self._keys_read[each.batch])
+        for reread in self._reread(rows, unread, stated) if rows else ():
+            self._complete(reread, stated)
 
-    def _complete(self, proposals: list[Proposal], records: list[Earlier], stated: set[str]) -> None:
+    def _pair_other_machines(self) -> None:
+        """Two machines may work the same shifts, but they do not have the same faults on the same days."""
+        rows = [
+            proposal
+            for proposal in (self._rows if self._free else ())
+            if (column := proposal.table.fields.get("machine")) and column.rank == MAPPED
+        ]
+        stated, machines = _stated(rows), {self._rows[proposal].get("machine") for proposal in rows}
+        known = self._batches | {it.batch for it in self._free.values() if it.now.get("machine") in machines}
+        others = (each for each in self._free.values() if each.batch not in known and not each.voided)
+        for reread in self._reread(rows, others, stated - {"machine"}) if rows else ():
+            kinds = {(each.now.get("component"), each.now.get("description")) for each in reread.records}
+            if len(kinds) > 1 and self._keys_read[reread.records[0].batch] & stated & {*_TELLING}:
+                self._complete(reread, stated)
+            else:
+                self.twins.append(reread.proposals[0])
+
+    def _reread(self, rows: list[Proposal], records: Iterable[Earlier], keys: set[str]) -> Iterator[Reread]:
+        """Each import is compared in those of the `keys` that it read."""
+        groups: dict[tuple[str, ...], dict[str, list[Earlier]]] = defaultdict(lambda: defaultdict(list))
+        for record in records:
+            groups[tuple(sorted(keys & self._keys_read[record.batch]))][record.batch].append(record)
+        for shared, imports in groups.items():
+            left = {proposal: self._rows[proposal] for proposal in rows if proposal in self._rows}
+            yield from reread_imports(left, imports.values(), shared, self._aside, self._zone)
+
+    def _complete(self, reread: Reread, stated: set[str]) -> None:
         """A column that now gives another field takes its values out of the field that it gave before."""
-        rows, read = [self._rows.pop(proposal) for proposal in proposals], self._keys_read[records[0].batch]
-        before = [record.versions[record.last_read] for record in records]
+        rows = [self._rows.pop(proposal) for proposal in reread.proposals]
+        read = self._keys_read[reread.records[0].batch]
         moved = tuple(
             old
             for old in sorted(read - stated)
-            if any(_are_one_column(before, old, rows, new) for new in stated - read)
+            if any(has_moved(reread, rows, old, new) for new in stated - read)
         )
-        for proposal, record in zip(proposals, records, strict=True):
+        for proposal, record in zip(*reread, strict=True):
             self.pairs[proposal] = self._free.pop(record.id)
             if moved:
                 proposal.stated += moved
@@ -185,6 +210,10 @@ class Matcher:
         return "description" in row and self._moved(row, stated, record)
 
 
+def _stated(rows: Iterable[Proposal]) -> set[str]:
+    return {key for shape in {proposal.stated for proposal in rows} for key in shape}
+
+
 def _index(records: Iterable[Earlier], key: Key, stated: tuple[str, ...]) -> dict[Hashable, list[Earlier]]:
     """Each list is taken from its end."""
     index: dict[Hashable, list[Earlier]] = defaultdict(list)
@@ -203,24 +232,6 @@ def _and_day(*keys: str) -> Key:
         fields.get("machine"),
         day_of(fields) if "occurred_at" in stated else None,
         *(fields.get(key) for key in keys if key in stated),
-    )
-
-
-def _are_one_column(before: list[Event], old: str, rows: list[Event], new: str) -> bool:
-    """Whether two fields hold the same values, or amounts that differ only as units do."""
-    pairs: set[tuple[Any, Any]] = {
-        (one.get(old), other.get(new)) for one, other in zip(before, rows, strict=True)
-    } - {(None, None)}
-    if all(one == other for one, other in pairs):
-        return bool(pairs)
-    if not all(isinstance(value, float | int) for pair in pairs for value in pair):
-        return False
-    most, scaled = max(pairs)
-    is_told = len(pairs) > 2 or any(isclose(most, scaled * size, rel_tol=1e-4) for size in (60, 1 / 60))
-    return (
-        is_told
-        and bool(most and scaled)
-        and all(isclose(one * scaled / most, other, rel_tol=1e-4, abs_tol=1e-5) for one, other in pairs)
     )
 
 

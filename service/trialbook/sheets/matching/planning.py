@@ -1,7 +1,7 @@
 """What an import will do to a trial: the events to append, and the edits to offer."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from hashlib import blake2b
 from itertools import chain
@@ -14,15 +14,17 @@ from trialbook.core.questions import record_number
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare
 from trialbook.sheets.events.proposals import Proposal
+from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import RECORD_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, Remedy
 from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.limits import MAX_RECORDS, exceeded
-from trialbook.sheets.matching.earlier import Earlier, Past, comparable
-from trialbook.sheets.matching.missing_rows import Coverage
-from trialbook.sheets.matching.pairing import Matcher, day_of, differences
+from trialbook.sheets.matching.earlier import Earlier, Past, comparable, day_of
+from trialbook.sheets.matching.missing_rows import Coverage, Dated
+from trialbook.sheets.matching.newly_named import as_event
+from trialbook.sheets.matching.pairing import Matcher, differences
 from trialbook.sheets.matching.unchanged import Unchanged, id_stem
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.tables.table import Table
@@ -47,6 +49,10 @@ _TIMED_ALREADY = Text(
 _RESEMBLES = Text(
     "The row is taken as new, but record {id} was entered for the same machine and day. If they are one, "
     "void either."
+)
+_TWIN = Text(
+    "An earlier import has the same rows for another machine, and both count. If that machine was wrong, undo "
+    "that import."
 )
 _MISSING = Text(
     "Record {id} (machine {machine}, {day}) came with these rows before, and still counts. Its own row is now "
@@ -93,10 +99,22 @@ class Plan:
 
 
 class Planner:
-    def __init__(self, past: Past, roster: Roster, options: ImportOptions, findings: Findings) -> None:
+    def __init__(
+        self,
+        past: Past,
+        roster: Roster,
+        purposes: Sequence[Purpose],
+        options: ImportOptions,
+        findings: Findings,
+    ) -> None:
         self._past, self._options, self._findings = past, options, findings
         self._zone = past.terms.zone
-        self._coverage = Coverage()
+        types = {each for purpose in purposes for each in purpose.record_types}
+        is_life_data = any(purpose.table.is_life_data for purpose in purposes)
+        self._coverage = Coverage(types, options.file_name, is_life_data=is_life_data)
+        self._aside = [values for purpose in purposes if past.records for values in purpose.rows_aside()]
+        for values in self._aside:
+            self._coverage.note_row(as_event("hours_logged", values))
         self._unchanged = Unchanged(past, self._coverage)
         self._repeats: dict[str, tuple[int, str | None]] = {}  # by stem: its last number, and its first sheet
         self._ids: set[str] = set()
@@ -133,18 +151,22 @@ class Planner:
     def _settle_missing(self, first: Table) -> None:
         if self._findings.errors:  # A row that cannot be read is not missing.
             return
-        left_out = sum(reason == "option" for _, reason in self._findings.skipped)
-        for record in self._coverage.missing(self._unchanged.free.values(), left_out):
-            if self._options.missing_rows == "void":
-                reason = _said_like(first, Text("Its row is no longer in the sheet."))
-                void = {"type": "record_voided", "target": record.id, "reason": reason}
-                self._plan.voids.append(Proposal(void, (), first, first.heading_row or 0))
-            else:
-                message = _MISSING.fill(
-                    id=record_number(record.sequence), machine=record.machine, day=record.day
-                )
-                self._findings.warn(Place(), "record_not_in_sheet", message, [("missing_rows=void",)])
-        self._plan.voids.reverse()  # a consequence before its cause
+        missing = self._coverage.missing(self._unchanged.free.values(), (it.event for it in self._plan.new))
+        for record in missing.perhaps:
+            self._warn_of_missing(record, [])
+        if self._options.missing_rows == "report":
+            for record in missing.surely:
+                self._warn_of_missing(record, [("missing_rows=void",)])
+            return
+        reason = _said_like(first, Text("Its row is no longer in the sheet."))
+        emptied = self._coverage.emptied(self._past.records.values(), missing.surely)
+        for each in (*reversed(missing.surely), *emptied):  # a consequence before its cause
+            void = {"type": "record_voided", "target": each.id, "reason": reason}
+            self._plan.voids.append(Proposal(void, (), first, first.heading_row or 0))
+
+    def _warn_of_missing(self, record: Dated, remedies: list[Remedy]) -> None:
+        message = _MISSING.fill(id=record_number(record.sequence), machine=record.machine, day=record.day)
+        self._findings.warn(Place(), "record_not_in_sheet", message, remedies, about=bool(remedies))
 
     def _follow_ids(self, event: Event) -> None:
         """A row of an export whose record was undone goes in again, under an id that follows from its own."""
@@ -158,7 +180,9 @@ class Planner:
                 proposal.event["fault"] = proposal.fault.event["id"]
         past, free = self._past, self._unchanged.free
         records = list(past.of_type(record_type, chain(free.values(), past.voided.values())))
-        matcher = Matcher(proposals, records, self._zone)
+        is_fault = record_type == "fault_reported"
+        aside = [values for values in self._aside if is_fault or values["event"] == "skip"]
+        matcher = Matcher(proposals, records, aside, self._zone)
         if record_type in ("machine_enrolled", "machine_withdrawn"):
             matcher.match_machines()
         elif record_type == "repair_logged":
@@ -166,6 +190,8 @@ class Planner:
         else:
             claimed = (record for record in past.records.values() if record.id not in free)
             matcher.match_records(past.of_type(record_type, claimed))
+        for twin in matcher.twins:
+            self._findings.warn(twin.place("machine"), "resembles_record", _TWIN, about="machine")
         for paired in matcher.pairs.values():
             free.pop(paired.id, None)
             self._coverage.note_found(record_type, paired.batch)
@@ -181,6 +207,8 @@ class Planner:
         event = proposal.event
         row = comparable(event, self._zone)
         changed = differences(row, proposal.stated, record)
+        if completes:  # whatever the record said before another column was named
+            changed = [key for key in proposal.stated if row.get(key) != record.now.get(key)]
         if not changed and not record.voided and _is_superseded(row, proposal.stated, record):
             self._findings.warn(
                 proposal.place(), "corrected_since", _CORRECTED_SINCE.fill(id=record_number(record.sequence))

@@ -5,11 +5,11 @@ from contextlib import suppress
 
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, is_ditto, text_of
-from trialbook.sheets.cells.words import is_word
 from trialbook.sheets.fields import KEYS
 from trialbook.sheets.findings import Findings
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.tables.headings import defaulted_fields
+from trialbook.sheets.tables.row_kinds import may_give_kinds
 from trialbook.sheets.tables.table import Row, Table
 
 _SHARED_WHEN_MERGED = (*KEYS, "time", "severity", "component", "related", "unrelated_reason", "model", "role")
@@ -42,7 +42,7 @@ class _Sums:
 
 class Filler:
     def __init__(self, table: Table, options: ImportOptions, findings: Findings) -> None:
-        self._table, self._findings = table, findings
+        self._table, self._options, self._findings = table, options, findings
         self._above: dict[str, Cell] = {}
         self._has_default = defaulted_fields(options)
         self._sums: dict[str, _Sums] = defaultdict(_Sums)
@@ -55,8 +55,7 @@ class Filler:
         }
         if not said:
             return
-        # A row that says what it is, such as End, is no total.
-        if self._is_sum(row, said) and not quietly and not any(is_word("event", cell) for cell in row.cells):
+        if self._is_sum(row, said) and not quietly and not self._is_an_age(row):
             self._findings.refuse(table.place(row.number), "ambiguous_row", _UNLABELLED_TOTAL, of_row=True)
         for name, column in table.fields.items():
             if name in said:
@@ -65,6 +64,14 @@ class Filler:
                 cell = self._for_blank(row, name, quietly=quietly)
             if cell != "":
                 row.cells[column.index] = self._above[name] = cell
+
+    def _is_an_age(self, row: Row) -> bool:
+        """A data set has no machine or date to fill in, and says of each age what it is."""
+        table, options = self._table, self._options
+        kinds = (row.cells[it.index] for it in table.unread if may_give_kinds(table, it, options))
+        return table.fields.keys().isdisjoint(KEYS) and (
+            options.machine_per_row or any(it != "" for it in kinds)
+        )
 
     def _for_blank(self, row: Row, name: str, *, quietly: bool) -> Cell:
         table, merged = self._table, self._merged(row, name)

@@ -14,7 +14,7 @@ from trialbook.sheets.cells.words import is_word
 from trialbook.sheets.fields import MACHINE_FIELDS
 from trialbook.sheets.findings import Remedy, Unreadable
 from trialbook.sheets.tables.headings import recognise
-from trialbook.sheets.tables.row_kinds import numbers_rows
+from trialbook.sheets.tables.row_kinds import counts_machines, numbers_rows
 from trialbook.sheets.tables.table import Column, Table
 
 Shape = Literal["dates", "moments", "durations", "counts", "numbers", "names", "text"]
@@ -100,7 +100,7 @@ class _Guesser:
 
     def guessed(self) -> dict[str, Column]:
         table = self._table
-        if not table.named_machine:
+        if not (table.named_machine or counts_machines(table)):
             self._by_heading("machine", "names", "text", "counts", "numbers")
             leading = [
                 column
@@ -162,12 +162,19 @@ class _Guesser:
                 "component", [each for each in self._hinted("description", "names") if self._is_short(each)]
             )
         self._by_heading("description", "names", "text")
-        if "note" in self._table.fields and self._has("component", "severity"):  # a fault keeps no note
+        if "note" in self._table.fields and self._only_faults_have_notes():  # which keep none
             self._take("description", [self._table.fields["note"]])
         if not self._has("description", "component", "severity", "event"):
             self._take(
                 "description", [each for each in self._shaped("text", "names") if not self._is_short(each)]
             )
+
+    def _only_faults_have_notes(self) -> bool:
+        """A description would make a fault of any other row."""
+        table, columns = self._table, self._table.fields | self._found
+        telling = [columns[name].index for name in ("component", "severity") if name in columns]
+        noted = (row for row in table.rows if not is_blank(table.cell(row, "note")))
+        return bool(telling) and all(any(not is_blank(row.cells[at]) for at in telling) for row in noted)
 
     def _is_short(self, column: Column) -> bool:
         return all(len(text_of(cell)) <= 20 for cell in sample(self._table, column))

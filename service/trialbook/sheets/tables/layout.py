@@ -138,6 +138,7 @@ class _RowTaker:
         if not wanted or (
             self._filters and any(folded(row.cells[at]) == value for at, value in self._filters)
         ):
+            table.left_out += [] if reason else [row]
             reason = "option"
         if reason:
             self._findings.skipped.append((table.place(number), reason))

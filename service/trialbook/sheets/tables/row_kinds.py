@@ -11,9 +11,9 @@ from trialbook.sheets.cells.units import unit_in_heading
 from trialbook.sheets.cells.words import meaning_of
 from trialbook.sheets.fields import FAULT_FIELDS, MACHINE_FIELDS
 from trialbook.sheets.findings import Findings
-from trialbook.sheets.options import ImportOptions, RowKind, triples
+from trialbook.sheets.options import MACHINE_PER_ROW, ImportOptions, RowKind, triples
 from trialbook.sheets.tables.headings import defaulted_fields
-from trialbook.sheets.tables.table import LOOSE, MAPPED, Column, Table
+from trialbook.sheets.tables.table import LOOSE, MAPPED, Column, Row, Table
 
 _OF_EVENTS = re.compile(r"event|type|kind|status|categor|tipo|事件|类[型别]|状态|性质")
 _OF_ELSE = re.compile(r"status|cause|machine|equip|asset|vehic|状态|原因")
@@ -21,34 +21,52 @@ _OF_AGES = re.compile(r"hours|hrs|days|age|time|时间|小时|天数")
 _SERVICING_SHEET = re.compile(
     r"(?:preventi?ative|preventive|planned|scheduled|servicing|(?:定期|例行)?保养).*"
 )
+_OF_MACHINES_COUNTED = re.compile(r"count|qty|quantity|freq(?:uency)?|数量|台数|频数")
 _STARTS = frozenset({"start", "begin", "开始"})
 
 _LATE_START = Text(
     "The machine is watched only from this age, but its final age would count from 0. Take this age off "
     "the machine's other ages."
 )
+_ALL_FAILED = Text("No row is marked as a machine's final age, so every machine was taken as failed.")
+_SEVERAL_AT_THE_END = Text("The row gives a final age and counts several machines, but was read as one.")
 
 
 def settle_rows(table: Table, options: ImportOptions, findings: Findings) -> None:
     """Once the rows are known, settle what the headings alone could not."""
     if "type" in table.fields:
         return
+    is_of_ages = "reading" not in table.fields and not (table.lists_machines and not _age_column(table))
+    table.is_life_data = options.machine_per_row and is_of_ages
     _find_kinds(table, options)
     if table.has_ends:
         _find_ages(table)
         _refuse_late_starts(table, options, findings)
     _mark_rows(table, findings)
+    _find_count(table)
+    if table.is_life_data and "end" not in table.kinds.values():
+        findings.warn(table.place(table.heading_row), "no_final_age", _ALL_FAILED)
     if table.has_ends and "machine" not in (*table.fields, *defaulted_fields(options)):
         _find_machines(table)
-    fields = table.fields.keys()
+    elif table.has_ends and not table.is_life_data:
+        for row in _ends_of_several(table):
+            findings.warn(
+                table.place(row.number, "count"), "column_ignored", _SEVERAL_AT_THE_END, [MACHINE_PER_ROW]
+            )
     if (age := table.fields.get("at_hours")) and bare(age.heading) == "age" and _is_of_machines(table, age):
         table.ignore("at_hours")
         age.rank = 0
-    if not table.has_shifts and "count" not in fields and fields & {*FAULT_FIELDS, "at_hours"}:
-        for column in table.unread:
-            if bare(column.heading) == "count" and not (len(table.rows) > 3 and numbers_rows(table, column)):
-                table.read_as(column, "count")
-                break
+
+
+def counts_machines(table: Table) -> bool:
+    """Whether a data set's rows seem to be groups of machines, which no column can then name."""
+    is_headed = any(_OF_MACHINES_COUNTED.fullmatch(bare(column.heading)) for column in table.unread[:1])
+    return table.has_ends and (is_headed or bool(_ends_of_several(table)))
+
+
+def may_give_kinds(table: Table, column: Column, options: ImportOptions) -> bool:
+    is_named = any(column in table.called(name) for name, _, _ in triples(options.event))
+    return is_named or bool(_OF_EVENTS.search(folded(column.heading)))
 
 
 def is_servicing_sheet(table: Table) -> bool:
@@ -61,6 +79,26 @@ def numbers_rows(table: Table, column: Column) -> bool:
     texts = [text_of(row.cells[column.index]) for row in table.rows[:200]]
     numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
     return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(texts)))
+
+
+def _find_count(table: Table) -> None:
+    if table.has_shifts or "count" in table.fields or not table.fields.keys() & {*FAULT_FIELDS, "at_hours"}:
+        return
+    for column in table.unread:
+        if table.is_life_data:
+            counts = bool(_OF_MACHINES_COUNTED.fullmatch(bare(column.heading)))
+        else:
+            counts = bare(column.heading) == "count" and not (
+                len(table.rows) > 3 and numbers_rows(table, column)
+            )
+        if counts:
+            table.read_as(column, "count")
+            return
+
+
+def _ends_of_several(table: Table) -> list[Row]:
+    ends = (row for row in table.rows if table.kinds.get(row.number) == "end")
+    return [row for row in ends if re.match(r"[2-9]|1\d", text_of(table.cell(row, "count")))]
 
 
 def _find_kinds(table: Table, options: ImportOptions) -> None:
@@ -111,6 +149,8 @@ def _servicing(table: Table, column: Column, known: dict[str, RowKind]) -> dict[
 
 def _is_plainly_events(table: Table, known: dict[str, RowKind]) -> bool:
     """A log of shifts may say "end" too, but it has dates."""
+    if table.is_life_data:
+        return bool(known)
     return (
         "end" in known.values()
         and not table.fields.keys() & {"date", "started_at"}
@@ -142,7 +182,8 @@ def _find_machines(table: Table) -> None:
     """The first column names the machines, whatever its heading, if each of its values has exactly one end."""
     ended = Counter(folded(row.cells[0]) for row in table.rows if table.kinds.get(row.number) == "end")
     is_proved = "" not in ended and all(ended[folded(row.cells[0])] == 1 for row in table.rows)
-    if is_proved and not table.named_machine and (first := table.columns[0]) in table.unread:
+    is_free = (first := table.columns[0]) in table.unread and not table.named_machine
+    if is_proved and is_free and not counts_machines(table):
         table.read_as(first, "machine")
 
 
@@ -169,6 +210,7 @@ def _mark_rows(table: Table, findings: Findings) -> None:
                 table.kinds[row.number] = kind
     if skipped := {number for number, kind in table.kinds.items() if kind == "skip"}:
         findings.skipped += [(table.place(number), "option") for number in sorted(skipped)]
+        table.left_out += [row for row in table.rows if row.number in skipped]
         table.rows = [row for row in table.rows if row.number not in skipped]
     if _lists_only_faults(table):
         table.kinds = {**{row.number: "fault" for row in table.rows}, **table.kinds}

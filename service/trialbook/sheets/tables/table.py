@@ -55,6 +55,10 @@ class Table:
     """The machine that the title or the sheet's name gives."""
     fields: dict[str, Column] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
+    left_out: list[Row] = field(default_factory=list)
+    """The rows that an option leaves out."""
+    is_life_data: bool = False
+    """Whether each row is a machine of its own."""
     kinds: dict[int, RowKind] = field(default_factory=dict)
     """By the number of a row, what it is, where a column or an option says so."""
     kinds_by_value: dict[int, dict[str, RowKind]] = field(default_factory=dict)
@@ -88,7 +92,7 @@ class Table:
     @property
     def has_ends(self) -> bool:
         """Whether it is laid out as reliability data sets are: each row an age, and some a machine's last."""
-        return any("end" in kinds.values() for kinds in self.kinds_by_value.values())
+        return self.is_life_data or any("end" in kinds.values() for kinds in self.kinds_by_value.values())
 
     @property
     def has_shifts(self) -> bool:
