@@ -182,7 +182,7 @@ def test_a_row_edited_since_its_import_is_offered_as_a_correction(browse, statio
     edited = {"name": "a.csv", "mimeType": "text/csv", "buffer": SHEET.replace("92,76", "90,76").encode()}
     page.get_by_label("File").set_input_files(edited)
     button(page, "Take them as corrections").click()
-    button(page, "Import 1 record").click()
+    button(page, "Change 1 record").click()
     expect(page.locator("#verdict")).to_contain_text("190 h")
 
 
