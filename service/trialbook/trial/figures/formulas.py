@@ -15,20 +15,19 @@ def mtbf_lower(operating: int, faults: int, confidence: float) -> float | None:
     return mtbf_lower_bound(operating / UNIT, faults, confidence) if operating else None
 
 
-def availability_pct(totals: Totals) -> float | None:
+def availability_pct(operating: int, repair: int) -> float | None:
     """B.3: 100 T / (T + R)."""
-    return 100 * totals.operating / (totals.operating + totals.repair) if totals.operating else None
+    return 100 * operating / (operating + repair) if operating else None
 
 
-def mttr(totals: Totals) -> float | None:
+def mttr(finished_repair: int, repaired: int) -> float | None:
     """Of the faults that are repaired. The time of an open one is not known yet, or only in part."""
-    return totals.finished_repair / (totals.repaired * UNIT) if totals.repaired else None
+    return finished_repair / (repaired * UNIT) if repaired else None
 
 
-def parts_cost_rate_pct(totals: Totals) -> float | None:
+def parts_cost_rate_pct(parts_cost: int, machines_cost: int, without_cost: int) -> float | None:
     """B.4: 100 x the parts cost of counted faults / the ex-works cost of the test machines."""
-    known = totals.machines and not totals.without_cost
-    return 100 * totals.parts_cost / totals.machines_cost if known else None
+    return 100 * parts_cost / machines_cost if machines_cost and not without_cost else None
 
 
 def work_to_first_fault(totals: Totals) -> float | None:

@@ -60,7 +60,10 @@ def _criteria(trial: TrialState, totals: Totals) -> list[Criterion]:
             bound = formulas.mtbf_lower(totals.operating, totals.faults, rules.confidence)
             add("min_mtbf_hours", "mtbf_lower_hours", limit, bound, met)
     if (limit := rules.min_availability_pct) is not None:
-        value, met = formulas.availability_pct(totals), availability_met(totals, limit)
+        value, met = (
+            formulas.availability_pct(totals.operating, totals.repair),
+            availability_met(totals, limit),
+        )
         add("min_availability_pct", "availability_pct", limit, value, met)
     if (limit := rules.min_work_to_first_fault_hm2_per_m) is not None:
         value, met = formulas.work_to_first_fault(totals), first_work_met(totals, limit)

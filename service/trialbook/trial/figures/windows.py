@@ -15,7 +15,7 @@ from trialbook.trial.indexes.sorted_lists import spans
 from trialbook.trial.model.totals import Totals
 from trialbook.trial.state import TrialState
 
-_Columns = defaultdict[str, list[int]]  # for fields of `Totals`, the value in each period
+Columns = defaultdict[str, list[int]]  # for fields of `Totals`, the value in each period
 
 
 def edges_of(start: int | None, end: int | None) -> tuple[int, int]:
@@ -25,13 +25,17 @@ def edges_of(start: int | None, end: int | None) -> tuple[int, int]:
     return BEFORE_ALL if start is None else start, AFTER_ALL if end is None else end
 
 
-def by_period(trial: TrialState, edges: Sequence[int], machine: Machine | None = None) -> list[Totals]:
-    """One `Totals` for each pair of neighbouring instants in `edges`: from inclusive, to exclusive.
+def between(trial: TrialState, edges: tuple[int, int], machine: Machine | None = None) -> Totals:
+    return Totals(**{field: only for field, [only] in by_period(trial, edges, machine).items()})
+
+
+def by_period(trial: TrialState, edges: Sequence[int], machine: Machine | None = None) -> Columns:
+    """A period lies between each pair of neighbouring instants in `edges`: from inclusive, to exclusive.
 
     `open` is as at the period's end, and `repaired` is how many of its own faults were repaired by then.
     """
     whole, count = trial.totals, len(edges) - 1
-    sums: _Columns = defaultdict(lambda: [0] * count)
+    sums: Columns = defaultdict(lambda: [0] * count)
     counted, logged, work, area = sums["operating"], sums["logged"], sums["work"], sums["area"]
     for each in _chosen(trial, machine):
         for period, used in each.usage.by_period(edges):
@@ -43,14 +47,14 @@ def by_period(trial: TrialState, edges: Sequence[int], machine: Machine | None =
     sums["open"] = list(accumulate(sums["open"]))
     for level in ("machines", "machines_cost", "without_cost"):
         sums[level] = [getattr(machine.totals if machine else whole, level)] * count
-    return Totals.from_columns(sums)
+    return sums
 
 
 def _chosen(trial: TrialState, machine: Machine | None) -> Iterable[Machine]:
     return [machine] if machine else trial.machines.values()
 
 
-def _add_faults(machine: Machine, edges: Sequence[int], sums: _Columns) -> None:
+def _add_faults(machine: Machine, edges: Sequence[int], sums: Columns) -> None:
     """`open` gets the change in each period, and in the first also the repairs that were open before it."""
     faults, opened = machine.faults, sums["open"]
     counted, spending, repaired_at = faults.counted, faults.spending, faults.repaired_at

@@ -1,8 +1,6 @@
 """The sums from which every figure is computed. Those of machines, or of periods, simply add up."""
 
-from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from itertools import repeat
 from operator import add, sub
 from typing import NamedTuple
 
@@ -42,12 +40,6 @@ class Totals(NamedTuple):
     first_work_unknown: int = 0
     first_work_left: Fraction | int = 0  # what running machines without a fault have yet to do
     unfailed_running: int = 0
-
-    @classmethod
-    def from_columns(cls, columns: Mapping[str, Iterable[int]]) -> list["Totals"]:
-        """Many at once, from the values of at least one field. The other fields are 0."""
-        rows = zip(*(columns.get(field, repeat(0)) for field in cls._fields), strict=False)
-        return list(map(tuple.__new__, repeat(cls), rows))
 
     @property
     def faults(self) -> int:

@@ -164,7 +164,7 @@ def _machine(trial: TrialState, machine: Machine) -> MachineView:
         "repair_hours": totals.repair / UNIT,
         "open_repairs": totals.open,
         "mtbf_hours": formulas.mtbf(totals.operating, totals.faults),
-        "availability_pct": formulas.availability_pct(totals),
+        "availability_pct": formulas.availability_pct(totals.operating, totals.repair),
         "history": revisions(trial, machine.enrolment.id),
     }
     return MachineView(**{**_stated(MachineView, fields(machine.enrolment)), **computed})

@@ -95,10 +95,12 @@ def _values(totals: Totals, confidence: float) -> dict[str, Any]:
         "open_repairs": totals.open,
         "mtbf_lower_as_printed_hours": None if bound is None else bound / 2,
         "confidence": confidence,
-        "mttr_hours": formulas.mttr(totals),
-        "availability_pct": formulas.availability_pct(totals),
+        "mttr_hours": formulas.mttr(totals.finished_repair, totals.repaired),
+        "availability_pct": formulas.availability_pct(totals.operating, totals.repair),
         "parts_cost": totals.parts_cost / MONEY_UNIT,
-        "parts_cost_rate_pct": formulas.parts_cost_rate_pct(totals),
+        "parts_cost_rate_pct": formulas.parts_cost_rate_pct(
+            totals.parts_cost, totals.machines_cost, totals.without_cost
+        ),
         "work_to_first_fault_hm2_per_m": formulas.work_to_first_fault(totals),
         "by_severity": {name: estimates(getattr(totals, name)) for name in SEVERITIES},
     }
@@ -143,7 +145,7 @@ def metrics(
         return _metrics(trial, chosen.totals, confidence, flagged(trial, machine=machine))
 
     edges = windows.edges_of(start, end)
-    [totals] = windows.by_period(trial, edges, chosen)
+    totals = windows.between(trial, edges, chosen)
     fatal = (group for group in windows.counted_between(trial, *edges, chosen) if group.severity == "fatal")
     warnings = [
         warning(code, count, [group.cause.id for group in islice(groups, min(count, MAX_SUBJECTS))])

@@ -1,11 +1,12 @@
 """The figures by day or by week, in flat rows for dashboards and spreadsheets."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
-from itertools import accumulate
-from operator import attrgetter, sub
+from itertools import accumulate, islice, repeat
+from operator import sub, truediv
 from typing import Any
 
 from pydantic import BaseModel, Field
@@ -17,13 +18,21 @@ from trialbook.trial.figures import formulas, windows
 from trialbook.trial.model.events import SEVERITIES
 from trialbook.trial.model.periods import Period, Step
 from trialbook.trial.model.records import Enrolment, fields
-from trialbook.trial.model.totals import Totals
 from trialbook.trial.model.units import MONEY_UNIT, UNIT
 from trialbook.trial.state import TrialState
 from trialbook.trial.views.metrics import Position, machine_named
 
 MAX_ROWS = 4000
-_SUMMED = ("operating", "logged", "work", "area", *SEVERITIES, "repair", "parts_cost")
+# The columns that are a field of `Totals` in its unit.
+_AMOUNTS = {
+    "operating_hours": ("operating", UNIT),
+    "logged_hours": ("logged", UNIT),
+    "work_hours": ("work", UNIT),
+    "area_hm2": ("area", UNIT),
+    "repair_hours": ("repair", UNIT),
+    "parts_cost": ("parts_cost", MONEY_UNIT),
+}
+_SUMMED = (*(field for field, _ in _AMOUNTS.values()), *SEVERITIES)
 
 
 class SeriesRow(BaseModel):
@@ -72,6 +81,9 @@ class SeriesRow(BaseModel):
     cumulative_parts_cost_rate_pct: float | None
 
 
+_COLUMNS = tuple(SeriesRow.model_fields)
+
+
 class Series(Position):
     step: Step
     machine: str | None
@@ -85,60 +97,43 @@ class PeriodTotals:
 
     empty: Series
     periods: list[Period]
-    totals: list[Totals]
+    totals: windows.Columns
 
     def series(self) -> dict[str, Any]:
-        """A `Series` as plain values. Through the models, a long one would cost four times as much."""
-        return {**dict(self.empty), "items": list(self._rows())}
+        """A `Series` as plain values. Through the models, a long one would cost many times as much."""
+        return {**dict(self.empty), "items": self._rows() if self.periods else []}
 
-    def _rows(self) -> Iterator[dict[str, Any]]:
-        trial, version, confidence = self.empty.trial, self.empty.version, self.empty.confidence
-        for period, own, running in zip(
-            self.periods, self.totals[1:], _carried(self.totals)[1:], strict=True
-        ):
-            name, first_day, start, end = _named(period)
-            faults, all_faults = own.faults, running.faults
-            yield {
-                "trial": trial,
-                "version": version,
-                "period": name,
-                "first_day": first_day,
-                "start": start,
-                "end": end,
-                "operating_hours": own.operating / UNIT,
-                "logged_hours": own.logged / UNIT,
-                "work_hours": own.work / UNIT,
-                "area_hm2": own.area / UNIT,
-                "faults": faults,
-                "fatal_faults": own.fatal,
-                "serious_faults": own.serious,
-                "general_faults": own.general,
-                "minor_faults": own.minor,
-                "repair_hours": own.repair / UNIT,
-                "parts_cost": own.parts_cost / MONEY_UNIT,
-                "open_repairs": own.open,
-                "mtbf_hours": formulas.mtbf(own.operating, faults),
-                "mtbf_lower_hours": formulas.mtbf_lower(own.operating, faults, confidence),
-                "mttr_hours": formulas.mttr(own),
-                "availability_pct": formulas.availability_pct(own),
-                "parts_cost_rate_pct": formulas.parts_cost_rate_pct(own),
-                "cumulative_operating_hours": running.operating / UNIT,
-                "cumulative_logged_hours": running.logged / UNIT,
-                "cumulative_work_hours": running.work / UNIT,
-                "cumulative_area_hm2": running.area / UNIT,
-                "cumulative_faults": all_faults,
-                "cumulative_fatal_faults": running.fatal,
-                "cumulative_serious_faults": running.serious,
-                "cumulative_general_faults": running.general,
-                "cumulative_minor_faults": running.minor,
-                "cumulative_repair_hours": running.repair / UNIT,
-                "cumulative_parts_cost": running.parts_cost / MONEY_UNIT,
-                "cumulative_mtbf_hours": formulas.mtbf(running.operating, all_faults),
-                "cumulative_mtbf_lower_hours": formulas.mtbf_lower(running.operating, all_faults, confidence),
-                "cumulative_mttr_hours": formulas.mttr(running),
-                "cumulative_availability_pct": formulas.availability_pct(running),
-                "cumulative_parts_cost_rate_pct": formulas.parts_cost_rate_pct(running),
-            }
+    def _rows(self) -> list[dict[str, Any]]:
+        """Worked out a column at a time, which is much cheaper than a row at a time."""
+        names = zip(*map(_named, self.periods), strict=True)
+        own, running = (
+            _figures(sums, self.empty.confidence) for sums in (self.totals, _carried(self.totals))
+        )
+        columns: dict[str, Iterable[object]] = {
+            "trial": repeat(self.empty.trial),
+            "version": repeat(self.empty.version),
+            **dict(zip(("period", "first_day", "start", "end"), names, strict=True)),
+            **{name: islice(column, 1, None) for name, column in own.items()},
+            **{f"cumulative_{name}": islice(column, 1, None) for name, column in running.items()},
+        }
+        rows = zip(*(columns[name] for name in _COLUMNS), strict=False)
+        return list(map(dict, map(zip, repeat(_COLUMNS), rows)))
+
+
+def _figures(sums: windows.Columns, confidence: float) -> dict[str, Iterable[object]]:
+    operating, repair, faults = sums["operating"], sums["repair"], _faults(sums)
+    costs = (sums[field] for field in ("parts_cost", "machines_cost", "without_cost"))
+    return {
+        **{name: map(truediv, sums[field], repeat(unit)) for name, (field, unit) in _AMOUNTS.items()},
+        **{f"{severity}_faults": sums[severity] for severity in SEVERITIES},
+        "faults": faults,
+        "open_repairs": sums["open"],
+        "mtbf_hours": map(formulas.mtbf, operating, faults),
+        "mtbf_lower_hours": map(formulas.mtbf_lower, operating, faults, repeat(confidence)),
+        "mttr_hours": map(formulas.mttr, map(sub, repair, sums["unfinished_repair"]), sums["repaired"]),
+        "availability_pct": map(formulas.availability_pct, operating, repair),
+        "parts_cost_rate_pct": map(formulas.parts_cost_rate_pct, *costs),
+    }
 
 
 @lru_cache(8192)
@@ -147,18 +142,16 @@ def _named(period: Period) -> tuple[str, date, str, str]:
     return period.name, period.first_day, start, end
 
 
-def _carried(periods: list[Totals]) -> list[Totals]:
+def _carried(own: windows.Columns) -> windows.Columns:
     """The totals to the end of each period. The machines and the open repairs are levels, not sums."""
+    sums = own | {field: list(accumulate(own[field])) for field in _SUMMED}
+    sums["repaired"] = list(map(sub, _faults(sums), own["open"]))
+    sums["unfinished_repair"] = own["unfinished_ever"]
+    return sums
 
-    def column(field: str) -> Iterator[int]:
-        return map(attrgetter(field), periods)
 
-    sums = {field: accumulate(column(field)) for field in _SUMMED}
-    levels = {field: column(field) for field in ("open", "machines", "machines_cost", "without_cost")}
-    repaired = map(sub, accumulate(column("faults")), column("open"))
-    return Totals.from_columns(
-        {**sums, **levels, "repaired": repaired, "unfinished_repair": column("unfinished_ever")}
-    )
+def _faults(sums: windows.Columns) -> list[int]:
+    return list(map(sum, zip(*(sums[severity] for severity in SEVERITIES), strict=True)))
 
 
 def period_totals(
@@ -179,7 +172,7 @@ def period_totals(
     earliest, latest = windows.extent(trial, chosen) or (windows.AFTER_ALL, windows.BEFORE_ALL)
     start, end = earliest if start is None else low, latest + 1 if end is None else high
     if start >= end:
-        return PeriodTotals(empty, [], [])
+        return PeriodTotals(empty, [], defaultdict(list))
 
     first, last = (Period.holding(instant, step, trial.terms.zone) for instant in (start, end - 1))
     count = first.periods_to(last) + 1
