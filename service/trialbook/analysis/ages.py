@@ -22,14 +22,16 @@ class Ages(NamedTuple):
     histories: list[History]
     estimated: int
     unknown: int  # faults of machines that have no history
+    by_fault: dict[str, int]  # in ticks, by the id of the first cause
 
 
 def fault_ages(trial: Snapshot) -> Ages:
-    histories, estimated, unknown = [], 0, 0
+    histories, estimated, unknown, by_fault = [], 0, 0, {}
     for machine in trial.machines:
         counted = machine.counted
         aged = ages_of(counted, machine, trial.terms.zone)
         ages = [age for age, _ in aged]
+        by_fault.update({group.cause.id: age for age, group in aged})
         # A stated age may run ahead of the hours while the day's shift is not yet logged.
         end = max([machine.engine, *ages])
         if not end:
@@ -39,7 +41,7 @@ def fault_ages(trial: Snapshot) -> Ages:
         estimated += sum(not has_own_age(group) for _, group in aged)
         ended_by_fault = end in ages and end != trial.terms.plan.hours
         histories.append(History(end / UNIT, sorted(age / UNIT for age in ages), ended_by_fault))
-    return Ages(histories, estimated, unknown)
+    return Ages(histories, estimated, unknown, by_fault)
 
 
 def has_own_age(group: FaultGroup) -> bool:

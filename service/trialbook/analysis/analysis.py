@@ -40,9 +40,16 @@ class Analysis(Position):
     warnings: list[AnalysisWarning]
 
 
-def analyse(trial: Snapshot, *, confidence: float | None = None, pareto_by: Measure = "faults") -> Analysis:
+def analyse(
+    trial: Snapshot,
+    *,
+    confidence: float | None = None,
+    pareto_by: Measure = "faults",
+    ages: Ages | None = None,
+) -> Analysis:
+    """`ages` spares the work of finding them, where the caller has them already."""
     level = confidence or trial.terms.rules.confidence
-    totals, ages = trial.totals, fault_ages(trial)
+    totals, ages = trial.totals, ages or fault_ages(trial)
     histories, reasons = ages.histories, []
     no_ages = None
     if not any(each.ages for each in histories):

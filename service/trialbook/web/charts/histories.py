@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from trialbook.analysis.ages import ages_of, has_own_age
+from trialbook.analysis.ages import Ages, ages_of, fault_ages, has_own_age
 from trialbook.language import Language
 from trialbook.language.formats import number
 from trialbook.trial.figures import formulas
@@ -39,19 +39,22 @@ def copy_of(trial: TrialState) -> Copy:
     return Copy(copy, {id: each.totals.operating if each.totals.machines else None for id, each in machines})
 
 
-def runs_of(copy: Copy) -> dict[str, Run]:
+def runs_of(copy: Copy, ages: Ages | None = None) -> dict[str, Run]:
+    counted = (ages or fault_ages(copy.snapshot)).by_fault
     return {
-        id: Run(machine.engine, operating, _aged(machine, copy.snapshot))
+        id: Run(machine.engine, operating, _aged(machine, counted, copy.snapshot))
         for (id, operating), machine in zip(copy.operating.items(), copy.snapshot.machines, strict=True)
         if operating is not None
     }
 
 
-def _aged(machine: MachineSnapshot, trial: Snapshot) -> list[tuple[int, FaultGroup]]:
-    """The counted faults are aged apart, as the analysis ages them. One that cannot be aged stands at 0."""
-    parts = (machine.counted, [group for group in machine.groups if group.excluded])
-    ages = {group.cause.id: age for part in parts for age, group in ages_of(part, machine, trial.terms.zone)}
-    return [(ages.get(group.cause.id, 0), group) for group in machine.groups]
+def _aged(
+    machine: MachineSnapshot, counted: Mapping[str, int], trial: Snapshot
+) -> list[tuple[int, FaultGroup]]:
+    """The counted faults keep the ages that the analysis gives them. One that cannot be aged stands at 0."""
+    left_out = ages_of([group for group in machine.groups if group.excluded], machine, trial.terms.zone)
+    ages = {group.cause.id: age for age, group in left_out}
+    return [((ages if group.excluded else counted).get(group.cause.id, 0), group) for group in machine.groups]
 
 
 def mtbf_points(runs: Mapping[str, Run], confidence: float) -> list[MtbfPoint]:

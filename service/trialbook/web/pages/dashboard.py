@@ -4,6 +4,7 @@ from heapq import nlargest
 
 from fastapi import Response
 
+from trialbook.analysis.ages import fault_ages
 from trialbook.analysis.analysis import analyse
 from trialbook.analysis.outlook import outlook
 from trialbook.api.guard import TheService, TrialId, needs
@@ -53,7 +54,8 @@ def _dashboard(service: Service, id: str, language: Language) -> Context:
             "beyond_help": trial.totals.beyond_help,
         }
         copy = copy_of(trial)
-    runs, analysis = runs_of(copy), analyse(copy.snapshot)
+    ages = fault_ages(copy.snapshot)
+    runs, analysis = runs_of(copy, ages), analyse(copy.snapshot, ages=ages)
     worst = set(nlargest(TIMELINE_MACHINES, runs, key=lambda id: len(runs[id].faults)))
     unnamed = Text("(not named)").say(language)
     components = [(row.component or unnamed, row.faults) for row in analysis.pareto[:PARETO_COMPONENTS]]
