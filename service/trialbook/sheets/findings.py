@@ -78,8 +78,10 @@ class Cause:
     def place(self) -> Place:
         return self.examples[0][0]
 
-    def add(self, place: Place, message: Text) -> None:
+    def add(self, place: Place, message: Text, *, of_row: bool) -> None:
         self.count += 1
+        if of_row and place.row:
+            self.rows.setdefault(place.sheet, []).append(place.row)
         if len(self.examples) < _EXAMPLES:
             self.examples.append((place, message))
 
@@ -152,9 +154,7 @@ class Findings:
             self._alike[kind] += 1
             self._causes[kind, about] = Cause(code, list(remedies))
         cause = self._causes[kind, about]
-        cause.add(place, message)
-        if of_row and place.row:
-            cause.rows.setdefault(place.sheet, []).append(place.row)
+        cause.add(place, message, of_row=of_row)
         self.error_count += 1
         if len(self.errors) < MAX_LISTED:
             self.errors.append(Refusal(code, cause.told(place, message), field=field, where=place._asdict()))
@@ -167,12 +167,13 @@ class Findings:
         remedies: Iterable[Remedy] = (),
         *,
         about: Hashable = None,
+        of_row: bool = False,
     ) -> None:
         """A warning is told once for each sheet, at its first place, with how often it arose."""
         key = code, place.sheet, about
         if key not in self.warnings:
             self.warnings[key] = Cause(code, list(remedies))
-        self.warnings[key].add(place, message)
+        self.warnings[key].add(place, message, of_row=of_row)
 
     def raise_errors(self) -> None:
         if not self.errors:

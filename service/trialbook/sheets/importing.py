@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
 import orjson
@@ -31,6 +31,7 @@ from trialbook.sheets.events.proposals import Proposer
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.servicing import point_out_servicing
+from trialbook.sheets.events.shared_stops import watching_for_shared_stops
 from trialbook.sheets.events.values import Values, date_orders, read_defaults, read_entries
 from trialbook.sheets.findings import Findings, Place, offer
 from trialbook.sheets.history import import_of
@@ -179,7 +180,12 @@ def _plan(
     usable = [purpose for purpose in purposes if purpose.is_usable]
     unknown = settle_machines(usable, roster)
     reach(0.3)
-    proposals = (each for it in usable for each in Proposer(it, roster, terms.zone, findings).propose())
+    proposals = chain.from_iterable(
+        watching_for_shared_stops(
+            Proposer(it, roster, terms.zone, findings).propose(), it.table, terms.zone, findings
+        )
+        for it in usable
+    )
     return (
         Planner(past, roster, usable, options, findings).plan(proposals, unknown, tables[0]),
         described,
