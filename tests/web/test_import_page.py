@@ -6,6 +6,7 @@ from urllib.parse import quote
 
 from playwright.sync_api import expect
 
+from tests.sheets.test_shared_stops import JOBS
 from tests.support.client import ADMIN_TOKEN
 
 
@@ -70,6 +71,32 @@ def test_a_foreign_log_is_settled_by_pointing_remembered_and_undone(browse, stat
     press(page, "撤销本次导入")
     expect(page.locator("#imports")).to_contain_text("已撤销")
     assert station.api.metrics(trial)["faults"] == 0
+
+
+def test_a_guess_is_marked_until_it_is_changed(browse, station):
+    page, _ = opened(browse, station)
+    rows = (f"T{row % 2};2025-06-0{row + 1};{('Motor', 'Freio')[row % 3 > 0]};\n" for row in range(8))
+    choose_file(page, f"Frota;Quando;Problema;x{secrets.token_hex(4)}\n" + "".join(rows))
+    press(page, re.compile("general", re.IGNORECASE))
+    press(page, "Enrol these machines")
+    expect(page.locator("#store")).to_be_visible()
+    expect(page.locator(".guesses")).to_contain_text(re.compile("Frota.*Quando.*Problema"))
+    expect(page.locator(".sheet .badge")).to_have_count(3)
+    pick(page, "What Problema is", "Description")
+    expect(page.locator(".sheet .badge")).to_have_count(2)
+    expect(page.locator(".guesses")).not_to_contain_text("Problema")
+
+
+def test_the_jobs_within_a_stop_are_left_out_with_one_click(browse, station):
+    page, trial = opened(browse, station)
+    choose_file(page, JOBS.decode())
+    press(page, "Enrol these machines")
+    expect(page.locator(".so-far")).to_contain_text("counted faults: 5")
+    press(page, "Leave out these rows")
+    press(page, "Import 8 records")
+    expect(page.locator("#verdict")).to_be_visible()
+    figures = station.api.metrics(trial)
+    assert (figures["faults"], figures["repair_hours"]) == (3, 9)
 
 
 def test_a_sheet_is_shown_on_a_refusal_and_a_choice_can_be_taken_back(browse, station):

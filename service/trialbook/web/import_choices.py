@@ -124,6 +124,14 @@ def choice(remedy: Remedy) -> Choice:
     return Choice(listed(map(worded, remedy)), query(remedy))
 
 
+def guesses_in(layout: Layout, guessed: list[str]) -> dict[str, Text]:
+    """By the letters of each column that is still read as it was guessed."""
+    read = {
+        each.letters: each.reading_as(each.field)[0][0] for each in layout.tables[0].columns if each.field
+    }
+    return {letters: worded(option) for letters, option in read.items() if option in guessed}
+
+
 def worded(option: str) -> Text:
     name, _, value = option.partition("=")
     if option in _SETTINGS:

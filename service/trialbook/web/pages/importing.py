@@ -28,6 +28,7 @@ scripts_router = script_router()
 
 class Choosing(ImportOptions):
     guess: bool = False
+    guessed: list[str] = Field([], description="The options that an earlier preview guessed, as NAME=VALUE.")
     drop: list[str] = Field([], description="Options to take back, as NAME=VALUE.")
 
 
@@ -47,20 +48,23 @@ async def import_preview(
     trial: TrialId,
     choosing: Annotated[Choosing, Query()],
 ) -> dict[str, str]:
-    """The sheet with its controls and the API's dry run, as HTML; and the options that they stand for."""
+    """The sheet with its controls and the API's dry run, as HTML; the options that they stand for; and the guesses."""
     options = options_from(option for option in choosing.written() if option not in choosing.drop)
     upload = Upload(trial, await request.body(), options, asked.caller, asked.language)
     card = await run_in_threadpool(trial_card, service.logbook, trial)
 
     def answer() -> dict[str, str]:
         shown = preview(service.logbook, upload, guess=choosing.guess)
+        standing = shown.options.written()
+        shown.guessed = [each for each in dict.fromkeys(choosing.guessed + shown.guessed) if each in standing]
         context = {"shown": shown, "trial": card, "choices": import_choices, "encodings": ENCODINGS}
         context |= {"offer": offer, "place": Place, "text_of": text_of, "verbatim": verbatim}
         # Until the file can be read at all, there is nothing to guess from.
         again = ["guess=true"] if choosing.guess and not shown.layouts else []
         return {
             "html": render("trial/import-preview.html", asked.language, context),
-            "query": import_choices.query([*shown.options.written(), *again]),
+            "query": import_choices.query([*standing, *again]),
+            "guesses": import_choices.query(f"guessed={each}" for each in shown.guessed),
         }
 
     return await service.imports.run(len(upload.content), answer)

@@ -7,7 +7,7 @@ import { t } from "./words.js";
 
 const form = document.getElementById("import");
 const preview = document.getElementById("preview");
-let file, query, latest;
+let file, query, guesses, latest;
 
 function show(html) {
   const fresh = new DOMParser().parseFromString(html, "text/html");
@@ -27,9 +27,9 @@ async function choose(more) {
   preview.setAttribute("aria-busy", "true");
   document.getElementById("store")?.remove();
   try {
-    const answer = await call("POST", `${form.dataset.trial}/import-preview?${query}`, file);
+    const answer = await call("POST", `${form.dataset.trial}/import-preview?${query}&${guesses}`, file);
     if (asked !== latest) return;
-    query = answer.query;
+    ({ query, guesses } = answer);
     form.elements.enrol.checked = new URLSearchParams(query).has("enrol");
     show(answer.html);
   } catch (refusal) {
@@ -44,6 +44,7 @@ async function choose(more) {
 function start() {
   file = form.elements.file.files[0];
   latest = null;
+  guesses = "";
   preview.replaceChildren();
   preview.removeAttribute("aria-busy");
   query = String(new URLSearchParams({ guess: true, file_name: file?.name.slice(0, 100) }));
