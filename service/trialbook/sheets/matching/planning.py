@@ -8,21 +8,21 @@ from itertools import chain
 from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.inputs import MAX_ID_LENGTH, is_id, quoted
+from trialbook.core.inputs import quoted
 from trialbook.core.pacing import paced
 from trialbook.core.questions import record_number
 from trialbook.language import Text
-from trialbook.sheets.cells.text import bare
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import RECORD_FIELDS
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, Remedy
+from trialbook.sheets.findings import Findings, Place, Remedy
 from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.limits import MAX_RECORDS, exceeded
 from trialbook.sheets.matching.earlier import Earlier, Past, comparable, day_of
 from trialbook.sheets.matching.missing_rows import Coverage, Dated
+from trialbook.sheets.matching.new_machines import NewMachines
 from trialbook.sheets.matching.newly_named import as_event
 from trialbook.sheets.matching.pairing import Matcher, differences
 from trialbook.sheets.matching.unchanged import Unchanged, id_stem
@@ -34,15 +34,8 @@ from trialbook.trial.model.records import Fault, Shift, fields
 _ORDER = ("machine_enrolled", "meter_replaced", *RECORD_FIELDS)
 _ENTERED = {Shift: "hours_logged", Fault: "fault_reported"}
 
-_UNKNOWN_MACHINE = Text("Machine “{name}” is not enrolled. Correct the name, or enrol the machine.")
-_TWO_LINES = Text("The machine's name has a line break: “{name}”. A row is of one machine.")
-_NO_NAME = Text("“{name}” cannot name a machine: it has a slash or an invisible character, or is too long.")
 _VOIDED = Text("The row was imported before, and its record {id} is voided, so it was not added again.")
 _REPEATED_ID = Text("An earlier row has this record ID. If this is a new record, clear its ID.")
-_METER_STARTED = Text(
-    "Machine {name} was enrolled with its meter starting at {start:.10g} h. If the trial began at another "
-    "reading, correct the enrolment."
-)
 _TIMED_ALREADY = Text(
     "The fault's repair is already recorded another way, so the row's time or cost was not added to it."
 )
@@ -123,7 +116,7 @@ class Planner:
             for record in past.records.values()
             if isinstance(record, Shift | Fault) and not record.id.startswith(IMPORTED)
         }
-        self._bare_names = {bare(name): name for name in roster.enrolled}
+        self._new_machines = NewMachines(roster, findings, may_enrol=options.enrol)
         self._plan = Plan()
 
     def plan(self, proposals: Iterable[Proposal], unknown: dict[str, Values], first: Table) -> Plan:
@@ -297,46 +290,12 @@ class Planner:
         return id
 
     def _enrolments(self, unknown: dict[str, Values]) -> list[Proposal]:
-        """Of the unknown machines that a new or edited row names."""
+        rows = (*self._plan.new, *(edit.proposal for edit in self._plan.edits))
         enrolments = []
-        for proposal in (*self._plan.new, *(edit.proposal for edit in self._plan.edits)):
-            name = proposal.event.get("machine", "")
-            if name and not is_id(name):
-                self._refuse_name(proposal, name)
-                continue
-            if (described := unknown.pop(name, None)) is None:
-                continue
-            if not self._options.enrol:
-                place, message = proposal.place("machine"), _UNKNOWN_MACHINE.fill(name=quoted(name))
-                alike = self._spelled_alike(proposal, name)
-                remedies = [*alike, ("enrol=true",)]
-                self._findings.refuse(
-                    place, "unknown_machine", message, "machine", remedies, about=tuple(alike)
-                )
-            elif "meter_start" in described and not proposal.table.has_ends:
-                message = _METER_STARTED.fill(name=quoted(name), start=described["meter_start"])
-                self._findings.warn(proposal.place("machine"), "meter_start_assumed", message)
-            # Enrolled even so, to let the trial check the rest of its rows.
-            event = {"type": "machine_enrolled", "machine": name, **described}
-            enrolments.append(Proposal(event, (), proposal.table, proposal.row))
-            event["id"] = self._new_id(enrolments[-1])
+        for enrolment in self._new_machines.enrolments(rows, unknown):
+            enrolment.event["id"] = self._new_id(enrolment)
+            enrolments.append(enrolment)
         return enrolments
-
-    def _refuse_name(self, proposal: Proposal, name: str) -> None:
-        lines, column = [line for line in name.splitlines() if line], proposal.table.fields.get("machine")
-        mended = " ".join("".join(char if char.isprintable() else " " for char in name).split()).replace(
-            "/", "-"
-        )
-        others = [*filter(is_id, dict.fromkeys((*lines, mended))), TO_FILL_IN]
-        remedies = column.reading_value_as(name, *others) if column and len(name) <= MAX_ID_LENGTH else []
-        message = (_TWO_LINES if len(lines) > 1 else _NO_NAME).fill(name=quoted(" / ".join(lines)))
-        place = proposal.place("machine")
-        self._findings.refuse(place, "invalid_cell", message, "machine", remedies, about=name, of_row=True)
-
-    def _spelled_alike(self, proposal: Proposal, name: str) -> list[Remedy]:
-        """GZ01 for the trial's GZ-01."""
-        column, known = proposal.table.fields.get("machine"), self._bare_names.get(bare(name))
-        return column.reading_value_as(name, known) if column and known else []
 
 
 def _said_like(table: Table, reason: Text) -> str:

@@ -1,0 +1,64 @@
+"""The machines that rows name and the trial lacks: each is enrolled, or refused with its remedies."""
+
+from collections.abc import Iterable, Iterator
+
+from trialbook.core.inputs import MAX_ID_LENGTH, is_id, quoted
+from trialbook.language import Text
+from trialbook.sheets.cells.text import bare
+from trialbook.sheets.events.proposals import Proposal
+from trialbook.sheets.events.roster import Roster
+from trialbook.sheets.events.values import Values
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
+
+_UNKNOWN_MACHINE = Text("Machine “{name}” is not enrolled. Correct the name, or enrol the machine.")
+_TWO_LINES = Text("The machine's name has a line break: “{name}”. A row is of one machine.")
+_NO_NAME = Text("“{name}” cannot name a machine: it has a slash or an invisible character, or is too long.")
+_METER_STARTED = Text(
+    "Machine {name} was enrolled with its meter starting at {start:.10g} h. If the trial began at another "
+    "reading, correct the enrolment."
+)
+
+
+class NewMachines:
+    def __init__(self, roster: Roster, findings: Findings, *, may_enrol: bool) -> None:
+        self._findings, self._may_enrol = findings, may_enrol
+        self._bare_names = {bare(name): name for name in roster.enrolled}
+
+    def enrolments(self, rows: Iterable[Proposal], unknown: dict[str, Values]) -> Iterator[Proposal]:
+        """Of the unknown machines that these rows name. They have no ids yet."""
+        for proposal in rows:
+            name = proposal.event.get("machine", "")
+            if name and not is_id(name):
+                self._refuse_name(proposal, name)
+                continue
+            if (described := unknown.pop(name, None)) is None:
+                continue
+            if not self._may_enrol:
+                place, message = proposal.place("machine"), _UNKNOWN_MACHINE.fill(name=quoted(name))
+                alike = self._spelled_alike(proposal, name)
+                remedies = [*alike, ("enrol=true",)]
+                self._findings.refuse(
+                    place, "unknown_machine", message, "machine", remedies, about=tuple(alike)
+                )
+            elif "meter_start" in described and not proposal.table.has_ends:
+                message = _METER_STARTED.fill(name=quoted(name), start=described["meter_start"])
+                self._findings.warn(proposal.place("machine"), "meter_start_assumed", message)
+            # Enrolled even so, to let the trial check the rest of its rows.
+            event = {"type": "machine_enrolled", "machine": name, **described}
+            yield Proposal(event, (), proposal.table, proposal.row)
+
+    def _refuse_name(self, proposal: Proposal, name: str) -> None:
+        lines, column = [line for line in name.splitlines() if line], proposal.table.fields.get("machine")
+        mended = " ".join("".join(char if char.isprintable() else " " for char in name).split()).replace(
+            "/", "-"
+        )
+        others = [*filter(is_id, dict.fromkeys((*lines, mended))), TO_FILL_IN]
+        remedies = column.reading_value_as(name, *others) if column and len(name) <= MAX_ID_LENGTH else []
+        message = (_TWO_LINES if len(lines) > 1 else _NO_NAME).fill(name=quoted(" / ".join(lines)))
+        place = proposal.place("machine")
+        self._findings.refuse(place, "invalid_cell", message, "machine", remedies, about=name, of_row=True)
+
+    def _spelled_alike(self, proposal: Proposal, name: str) -> list[Remedy]:
+        """GZ01 for the trial's GZ-01."""
+        column, known = proposal.table.fields.get("machine"), self._bare_names.get(bare(name))
+        return column.reading_value_as(name, known) if column and known else []
