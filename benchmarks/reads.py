@@ -149,5 +149,6 @@ def crowded(server, targets):
     # The machine's speed changes within seconds, so each run is compared with its neighbour.
     pairs = [(pages_a_second(1), pages_a_second(8)) for _ in range(21)]
     ratio = median(eight / one for one, eight in pairs)
-    note = "{1:.0f} and {0:.0f} pages/s".format(*map(median, zip(*pairs, strict=True)))
+    one, eight = map(median, zip(*pairs, strict=True))
+    note = f"{eight:.0f} and {one:.0f} pages/s"
     targets.at_least("computed dashboards, eight clients / one", ratio, 0.95, aim=1, note=note)

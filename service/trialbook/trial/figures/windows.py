@@ -45,7 +45,7 @@ def by_period(trial: TrialState, edges: Sequence[int], machine: Machine | None =
             area[period] += used.area
         _add_faults(each, edges, sums)
     sums["open"] = list(accumulate(sums["open"]))
-    for level in ("machines", "machines_cost", "without_cost"):
+    for level in ("machines_cost", "without_cost"):
         sums[level] = [getattr(machine.totals if machine else whole, level)] * count
     return sums
 

@@ -143,7 +143,7 @@ def _named(period: Period) -> tuple[str, date, str, str]:
 
 
 def _carried(own: windows.Columns) -> windows.Columns:
-    """The totals to the end of each period. The machines and the open repairs are levels, not sums."""
+    """The totals to the end of each period. The machines' cost and the open repairs are levels, not sums."""
     sums = own | {field: list(accumulate(own[field])) for field in _SUMMED}
     sums["repaired"] = list(map(sub, _faults(sums), own["open"]))
     sums["unfinished_repair"] = own["unfinished_ever"]

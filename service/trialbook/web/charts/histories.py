@@ -13,7 +13,7 @@ from trialbook.trial.model.records import fields
 from trialbook.trial.model.units import UNIT
 from trialbook.trial.state import TrialState
 from trialbook.trial.views.names import record_number
-from trialbook.trial.views.snapshot import MachineSnapshot, Snapshot, snapshot
+from trialbook.trial.views.snapshot import Snapshot, snapshot
 from trialbook.web.charts.plotting import Plot
 from trialbook.web.charts.trial_charts import FaultMark, MtbfPoint, mtbf_chart, thinned, timeline_chart
 from trialbook.web.words import EXCLUSIONS, SEVERITIES
@@ -40,21 +40,24 @@ def copy_of(trial: TrialState) -> Copy:
 
 
 def runs_of(copy: Copy, ages: Ages | None = None) -> dict[str, Run]:
-    counted = (ages or fault_ages(copy.snapshot)).by_fault
+    """The counted faults keep the ages that the analysis gives them. One that cannot be aged stands at 0."""
+    trial = copy.snapshot
+    age_of = (ages or fault_ages(trial)).by_fault | _ages_of_excluded(trial)
     return {
-        id: Run(machine.engine, operating, _aged(machine, counted, copy.snapshot))
-        for (id, operating), machine in zip(copy.operating.items(), copy.snapshot.machines, strict=True)
+        id: Run(machine.engine, operating, [(age_of.get(each.cause.id, 0), each) for each in machine.groups])
+        for (id, operating), machine in zip(copy.operating.items(), trial.machines, strict=True)
         if operating is not None
     }
 
 
-def _aged(
-    machine: MachineSnapshot, counted: Mapping[str, int], trial: Snapshot
-) -> list[tuple[int, FaultGroup]]:
-    """The counted faults keep the ages that the analysis gives them. One that cannot be aged stands at 0."""
-    left_out = ages_of([group for group in machine.groups if group.excluded], machine, trial.terms.zone)
-    ages = {group.cause.id: age for age, group in left_out}
-    return [((ages if group.excluded else counted).get(group.cause.id, 0), group) for group in machine.groups]
+def _ages_of_excluded(trial: Snapshot) -> dict[str, int]:
+    return {
+        group.cause.id: age
+        for machine in trial.machines
+        for age, group in ages_of(
+            [each for each in machine.groups if each.excluded], machine, trial.terms.zone
+        )
+    }
 
 
 def mtbf_points(runs: Mapping[str, Run], confidence: float) -> list[MtbfPoint]:

@@ -55,8 +55,8 @@ async def import_preview(
 
     def answer() -> dict[str, str]:
         shown = preview(service.logbook, upload, guess=choosing.guess)
-        standing = shown.options.written()
-        shown.guessed = [each for each in dict.fromkeys(choosing.guessed + shown.guessed) if each in standing]
+        standing, guessed = shown.options.written(), {*choosing.guessed, *shown.guessed}
+        shown.guessed = [each for each in standing if each in guessed]
         context = {"shown": shown, "trial": card, "choices": import_choices, "encodings": ENCODINGS}
         context |= {"offer": offer, "place": Place, "text_of": text_of, "verbatim": verbatim}
         # Until the file can be read at all, there is nothing to guess from.
