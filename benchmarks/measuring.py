@@ -5,8 +5,8 @@ import json
 import secrets
 import subprocess
 import time
+from operator import attrgetter
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 from tests.support.client import ADMIN_TOKEN
@@ -25,6 +25,9 @@ class Load(NamedTuple):
     per_second: float
     p50_ms: float
     p99_ms: float
+
+    def __float__(self):
+        return self.per_second
 
     def __str__(self):
         return f"{self.per_second:,.0f}/s, median {self.p50_ms:.1f} ms, p99 {self.p99_ms:.1f} ms"
@@ -59,12 +62,24 @@ def run_wrk(urls, script, arguments, seconds, connections=CONNECTIONS):
     )
 
 
-def side_by_side(contenders, rounds):
-    """Each contender in turn, round after round, so that a slow minute hits all alike. Gives medians."""
-    found = [{name: run() for name, run in contenders.items()} for _ in range(rounds)]
-    return {
-        name: Load(*map(median, zip(*(each[name] for each in found), strict=True))) for name in contenders
-    }
+class Comparison(NamedTuple):
+    ratio: float
+    ours: Load | float
+    theirs: float  # the baseline's rate
+
+
+def side_by_side(baseline, contenders, rounds):
+    """Each is called for a `Load` or a rate. Gives each contender's run with the median ratio, or the next lower.
+
+    The machine's speed changes within seconds, so a run is set against the baseline just before and just after it.
+    """
+    found, before = {name: [] for name in contenders}, float(baseline())
+    for _ in range(rounds):
+        for name, run in contenders.items():
+            ours, after = run(), float(baseline())
+            theirs, before = (before + after) / 2, after
+            found[name].append(Comparison(float(ours) / theirs, ours, theirs))
+    return {name: sorted(runs, key=attrgetter("ratio"))[(rounds - 1) // 2] for name, runs in found.items()}
 
 
 def timed(call, *arguments):
@@ -101,6 +116,10 @@ class Targets:
 
     def at_least(self, work, value, must, unit="x", aim=None, note=""):
         self._add(work, value, "≥", must, unit, aim, note, must is not None and value < must)
+
+    def rate(self, work, compared, must=None, aim=None):
+        note = f"{compared.ours}; against {compared.theirs:,.0f}/s"
+        self.at_least(work, compared.ratio, must, aim=aim, note=note)
 
     def at_most(self, work, value, must, unit="x", aim=None, note=""):
         self._add(work, value, "≤", must, unit, aim, note, must is not None and value > must)

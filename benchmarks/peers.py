@@ -58,21 +58,17 @@ def throughput(servers, targets, rounds, seconds):
             "Trialbook, PostgreSQL": loads(replicas[:1], postgres_token),
             "Trialbook, PostgreSQL, 2 replicas": loads(replicas, postgres_token),
         }
-        polls, appends = (
-            side_by_side({name: partial(load, work) for name, load in contenders.items()}, times)
-            for work, times in (("poll", rounds), ("append", 2 * rounds + 1))
-        )
+        for work, baseline, times, limits in (
+            ("poll", "empty FastAPI route", rounds, (0.6, 0.9)),
+            ("append", "eventsourcing", 2 * rounds + 1, (2, None)),
+        ):
+            runs = {name: partial(load, work) for name, load in contenders.items()}
+            for name, found in side_by_side(runs.pop(baseline), runs, times).items():
+                must, aim = limits if name == "Trialbook, SQLite" else (None, None)
+                targets.rate(f"{work}s of one trial, {name} / {baseline}", found, must, aim)
         bulk = {"SQLite": bulk_rate(sqlite[0]), "PostgreSQL": bulk_rate(replicas[0])}
         for server in replicas:
             server.stop()
-    for work, found, baseline, must, aim in (
-        ("poll", polls, "empty FastAPI route", 0.6, 0.9),
-        ("appends", appends, "eventsourcing", 2, None),
-    ):
-        for name, load in found.items():
-            limits = (must, "x", aim) if name == "Trialbook, SQLite" else (None,)
-            ratio = load.per_second / found[baseline].per_second
-            targets.at_least(f"{work} of one trial, {name} / {baseline}", ratio, *limits, note=str(load))
     for name, rate in bulk.items():
         targets.at_least(f"bulk appends of 10,000 events a request, {name}", rate, None, "events/s")
 
@@ -95,12 +91,10 @@ def replay(servers, targets, rounds, seconds):
     library.save(aggregate)
     tune_garbage_collection()  # as in a server, and for both sides
     with service_of(servers.folder / "replay.db") as service:
-        replays = (
-            lambda: service.logbook.past(Trial, "t1").project(),
-            lambda: library.repository.get(aggregate.id),
-        )
-        ours, theirs = map(
-            median, zip(*([timed(each) for each in replays] for _ in range(2 * rounds + 1)), strict=True)
-        )
-    note = f"{ours:.2f} s and {theirs:.2f} s"
-    targets.at_least(f"replay of {REPLAYED:,} events / eventsourcing", theirs / ours, 1.5, aim=4, note=note)
+        found = side_by_side(
+            lambda: 1 / timed(library.repository.get, aggregate.id),
+            {"t1": lambda: 1 / timed(lambda: service.logbook.past(Trial, "t1").project())},
+            2 * rounds + 1,
+        )["t1"]
+    note = f"{1 / found.ours:.2f} s and {1 / found.theirs:.2f} s"
+    targets.at_least(f"replay of {REPLAYED:,} events / eventsourcing", found.ratio, 1.5, aim=4, note=note)

@@ -39,6 +39,7 @@ class Work(NamedTuple):
     trials: list = TRIALS
 
 
+PAGES = Work("dashboard page, 8 connections", DASHBOARD, 0.1, 0.3, connections=8)
 MIX = (
     Work("plain poll", POLL, 0.6, 0.9),
     Work("poll with `?_=`", f"{POLL}?_=NOW", 0.5, 0.9),
@@ -51,7 +52,7 @@ MIX = (
     Work("304 of the report", "/v1/trials/{}/report", 0.5, 0.9, is_held=True, trials=TRIALS[:20]),
     Work("304 of the list", "/v1/trials?limit=200", 0.5, 0.9, is_held=True, trials=[None]),
     Work("304 of an earlier version", f"{POLL}?version=200", 0.5, 0.9, is_held=True, trials=TRIALS[:20]),
-    Work("dashboard page, 8 connections", DASHBOARD, 0.1, 0.3, connections=8),
+    PAGES,
     Work("scrape of all 200, 8 connections", "/metrics", 0.02, 0.1, connections=8, trials=[None]),
 )
 
@@ -64,7 +65,7 @@ def filled(server, trials=TRIALS):
     return server
 
 
-def prepared(server, token, work, folder):
+def prepared(server, token, work, folder, seconds):
     """Asks for everything once, as an earlier poll would have. Gives the load that asks again."""
     send, lines = Bare(server, token), []
     for trial in work.trials:
@@ -72,14 +73,14 @@ def prepared(server, token, work, folder):
         etag = send.response(path.replace("NOW", "00001")).headers["etag"]
         assert send.response(path.replace("NOW", "00002"), etag=etag).status == 304, path
         lines.append(f"{path} {etag if work.is_held else ''}")
-    return load(server, token, lines, work.connections, folder)
+    return load(server, token, lines, work.connections, folder, seconds)
 
 
-def load(server, token, lines, connections, folder):
+def load(server, token, lines, connections, folder, seconds):
     file = folder / f"requests-{len(list(folder.glob('requests-*')))}"
     file.write_text("\n".join(lines))
     script = Path(__file__).with_suffix(".lua")
-    return partial(run_wrk, [server.url], script, [token, file], connections=connections)
+    return partial(run_wrk, [server.url], script, [token, file], seconds, connections)
 
 
 def reads(servers, targets, rounds, seconds):
@@ -90,21 +91,23 @@ def reads(servers, targets, rounds, seconds):
             "PostgreSQL": filled(servers.start(TRIALBOOK_DATABASE_URL=postgres.new_database())),
         }
         stopping.callback(started["PostgreSQL"].stop)
-        loads = {count: load(empty, "-", [POLL.format("t1")], count, servers.folder) for count in (32, 8)}
-        for database, server in started.items():
-            token = server.api.token("engineer")
-            loads |= {(database, work.name): prepared(server, token, work, servers.folder) for work in MIX}
-        brief = max(1, seconds // 2)
-        found = side_by_side({name: partial(each, brief) for name, each in loads.items()}, rounds)
+        tokens = {database: server.api.token("engineer") for database, server in started.items()}
+        brief, found = max(1, seconds // 2), {}
+        for work in MIX:
+            baseline = load(empty, "-", [POLL.format("t1")], work.connections, servers.folder, brief)
+            loads = {
+                database: prepared(server, tokens[database], work, servers.folder, brief)
+                for database, server in started.items()
+            }
+            found[work.name] = side_by_side(baseline, loads, rounds)
     for database in started:
         for work in MIX:
             must, aim = work.must, work.aim
             if database == "PostgreSQL":
                 must, aim = (0.4, 0.6) if work.path == POLL else (None, None)
-            ours = found[database, work.name]
-            ratio = ours.per_second / found[work.connections].per_second
-            targets.at_least(f"{work.name}, {database} / empty route", ratio, must, aim=aim, note=str(ours))
+            targets.rate(f"{work.name}, {database} / empty route", found[work.name][database], must, aim)
     after_a_change(started["SQLite"], servers, targets)
+    crowded(started["SQLite"], servers, targets, rounds)
 
 
 def after_a_change(server, servers, targets):
@@ -121,7 +124,6 @@ def after_a_change(server, servers, targets):
             work = f"first {name} after a change, times cheaper than in the release"
             targets.at_least(work, each / ours, must, note=f"the release takes {each:.1f} ms")
     old.stop()
-    crowded(server, targets)
 
 
 def first_read(send, trial, path, day):
@@ -131,24 +133,28 @@ def first_read(send, trial, path, day):
     return timed(send, path)
 
 
-def crowded(server, targets):
-    """Pages that all have to be computed: each is asked for with a token that has not seen it."""
+def crowded(server, servers, targets, rounds):
+    token = server.api.token("viewer")
+    one, eight = (prepared(server, token, PAGES._replace(connections=n), servers.folder, 1) for n in (1, 8))
+    targets.rate("kept dashboards, eight clients / one", side_by_side(one, {8: eight}, rounds)[8], 1)
 
-    def pages_a_second(clients):
-        token = server.api.token("viewer")
+    one, eight = (partial(computed_pages_a_second, server, clients) for clients in (1, 8))
+    found = side_by_side(one, {8: eight}, 10 * rounds + 1)[8]
+    note = f"{found.ours:.0f} and {found.theirs:.0f} pages/s"
+    targets.at_least("computed dashboards, eight clients / one", found.ratio, 0.95, aim=1, note=note)
 
-        def ask(trials):
-            send = Bare(server, token)
-            for trial in trials:
-                send(DASHBOARD.format(trial))
 
-        with ThreadPoolExecutor(clients) as pool:
-            shares = [TRIALS[first:32:clients] for first in range(clients)]
-            return 32 / timed(lambda: list(pool.map(ask, shares)))
+def computed_pages_a_second(server, clients):
+    """Each is asked for with a token that has not seen it."""
 
-    # The machine's speed changes within seconds, so each run is compared with its neighbour.
-    pairs = [(pages_a_second(1), pages_a_second(8)) for _ in range(21)]
-    ratio = median(eight / one for one, eight in pairs)
-    one, eight = map(median, zip(*pairs, strict=True))
-    note = f"{eight:.0f} and {one:.0f} pages/s"
-    targets.at_least("computed dashboards, eight clients / one", ratio, 0.95, aim=1, note=note)
+    def ask(send, trials):
+        for trial in trials:
+            send(DASHBOARD.format(trial))
+
+    token = server.api.token("viewer")
+    senders = [Bare(server, token) for _ in range(clients)]
+    for send in senders:  # so that connecting is not timed
+        send("/healthz")
+    with ThreadPoolExecutor(clients) as pool:
+        shares = [TRIALS[first:32:clients] for first in range(clients)]
+        return 32 / timed(lambda: list(pool.map(ask, senders, shares)))

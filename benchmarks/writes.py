@@ -20,6 +20,7 @@ from trialbook.logbook.group_commit import LAG_SECONDS
 
 BETWEEN_SHIFTS = 4 * 3600  # as in writes.lua
 IMPORTED_ROWS = REPORTED_EVENTS = 10_000
+MUSTS = {"SQLite": 1.5, "PostgreSQL": 1}
 
 
 class Phones:
@@ -39,6 +40,8 @@ class Phones:
 
 def writes(servers, targets, rounds, seconds):
     library = Phones(start_baseline(servers, "sourced"))
+    brief = max(1, seconds // 2)
+    long = max(seconds, int(LAG_SECONDS) + 1)  # so that a run holds the storing of the figures that lag
     with Postgres(durable=True) as postgres, closing(HttpReceiver()) as receiver:
         ours = {
             "SQLite": started(servers),
@@ -47,36 +50,23 @@ def writes(servers, targets, rounds, seconds):
         watched = started(servers, TRIALBOOK_DATABASE_URL="sqlite:///watched.db", **LOOPBACK)
         subscribe(watched.server.api, receiver, topics=["alert"])
         crowds = {**ours, "SQLite with a subscriber to alerts": watched}
-        runs = {name: partial(crowd, each, seconds) for name, each in {"library": library, **crowds}.items()}
-        compare(
-            "appends over 200 trials", runs, 2 * rounds - 1, targets, {"SQLite": 1.5, "PostgreSQL": 1}, aim=3
-        )
+        runs = {name: partial(crowd, each, long) for name, each in crowds.items()}
+        for name, found in side_by_side(partial(library, "append", long), runs, 2 * rounds - 1).items():
+            targets.rate(f"appends over 200 trials, {name} / `eventsourcing`", found, MUSTS.get(name), 3)
         watched.server.stop()
-        runs = {
-            name: partial(each, "append", max(1, seconds // 2), 1)
-            for name, each in {"library": library, **ours}.items()
-        }
-        compare("one client's appends", runs, rounds, targets, {}, aim=1)
+        runs = {name: partial(each, "append", brief, 1) for name, each in ours.items()}
+        for name, found in side_by_side(partial(library, "append", brief, 1), runs, rounds).items():
+            targets.rate(f"one client's appends, {name} / `eventsourcing`", found, aim=1)
         for name, phones in ours.items():
             beside_long_work(name, phones, targets, 30 * seconds)
         ours["PostgreSQL"].server.stop()
 
 
 def crowd(phones, seconds):
-    """Long enough to hold the storing of the figures that lag. What is left of that must not slow the next run."""
-    load = phones("append", max(seconds, int(LAG_SECONDS) + 1))
+    """The figures that still lag at its end must not slow the next run."""
+    load = phones("append", seconds)
     time.sleep(LAG_SECONDS)
     return load
-
-
-def compare(work, runs, rounds, targets, musts, aim):
-    found = side_by_side(runs, rounds)
-    theirs = found.pop("library").per_second
-    for name, load in found.items():
-        note = f"{load}; against {theirs:,.0f}/s"
-        targets.at_least(
-            f"{work}, {name} / `eventsourcing`", load.per_second / theirs, musts.get(name), aim=aim, note=note
-        )
 
 
 def started(servers, **settings):
