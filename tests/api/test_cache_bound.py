@@ -1,9 +1,16 @@
 """The states in memory stay within `TRIALBOOK_CACHE_EVENTS`, also while one is being folded or used."""
 
+import gc
+import weakref
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from tests.support.events import enrol, shift
-from trialbook.logbook import cache
+from tests.support.servers import wait_for
+from trialbook.core.errors import Outage
+from trialbook.language import Text
+from trialbook.logbook import cache, turns
 from trialbook.trial.stream import Trial
 
 TRIALS = ("a", "b", "c")
@@ -45,3 +52,52 @@ def test_a_state_in_use_is_not_dropped_since_that_would_free_nothing(logbook):
         use(logbook, "b"), use(logbook, "c")
     assert not logbook.is_in_memory(Trial, "b")
     assert use(logbook, "a") is oldest
+
+
+@pytest.fixture
+def assert_freed_once_dropped(logbook):
+    """For the state of "a", with no garbage collection: in a server, a full one may be hours away."""
+    state = weakref.ref(use(logbook, "a"))
+
+    def check():
+        use(logbook, "b"), use(logbook, "c")
+        wait_for(lambda: state() is None, 5)
+
+    gc.disable()
+    yield check
+    gc.enable()
+
+
+@pytest.mark.parametrize("address", ["/v1/trials/a/faults", "/trials/a/terms"])
+def test_a_read_that_had_to_wait_keeps_no_state(
+    api, logbook, assert_freed_once_dropped, address, monkeypatch
+):
+    gave_way, busy = [], turns.Busy.__init__
+    monkeypatch.setattr(turns.Busy, "__init__", lambda *given: gave_way.append(1) or busy(*given))
+    with ThreadPoolExecutor() as pool, logbook.reading(Trial, "a"):
+        reader = pool.submit(api.get, address)
+        wait_for(lambda: gave_way)
+    assert reader.result().status_code == 200
+    assert_freed_once_dropped()
+
+
+@pytest.mark.parametrize("address", ["/v1/trials/a/faults", "/trials/a/faults"])
+def test_a_refused_read_keeps_no_state(api, assert_freed_once_dropped, address):
+    assert api.get(address, params={"machine": "unknown"}).status_code == 404
+    assert_freed_once_dropped()
+
+
+@pytest.mark.parametrize("is_outage", [True, False])
+def test_a_failed_commit_keeps_no_state(api, logbook, assert_freed_once_dropped, is_outage):
+    """Any other failure than an outage is followed by a try alone, which gets through here."""
+
+    def fail_once(*_):
+        logbook.listeners.remove(fail_once)
+        try:
+            raise OSError("the cause")
+        except OSError as cause:
+            raise Outage("database_unavailable", Text("none")) if is_outage else ValueError from cause
+
+    logbook.listeners.append(fail_once)
+    assert api.try_record(shift(1), trial="a").status_code == (503 if is_outage else 201)
+    assert_freed_once_dropped()

@@ -78,8 +78,7 @@ def _single(problem: Problem, language: Language) -> SingleProblem:
 def problem_response(request: Request, problem: Problem) -> Response:
     language = preferred_language(request.headers.get("accept-language"))
     status = status_of(problem)
-    if isinstance(problem, errors.Refusal):
-        problem.__traceback__ = None  # Its frames would keep the body until the next garbage collection.
+    errors.drop_frames(problem)
     document = ProblemDocument(
         **dict(_single(problem, language)),
         type=f"urn:trialbook:problem:{problem.code}",
@@ -119,7 +118,7 @@ def _response(request: Request, error: Exception) -> Response:
     if isinstance(error, Problem):
         return problem_response(request, error)
     if isinstance(error, RequestValidationError):
-        error.__traceback__ = None
+        errors.drop_frames(error)
         return problem_response(request, invalid_fields(error.errors(), skip=1))
     if isinstance(error, HTTPException):
         if error.status_code == HTTPStatus.METHOD_NOT_ALLOWED:

@@ -10,7 +10,7 @@ from contextlib import suppress
 from contextvars import ContextVar
 from typing import TypeVar
 
-from trialbook.core.errors import Outage
+from trialbook.core.errors import Outage, drop_frames
 from trialbook.language import Text
 from trialbook.store.database import PATIENCE_SECONDS
 
@@ -119,6 +119,7 @@ async def without_blocking(work: Callable[[], Awaitable[T]]) -> T:
         try:
             return await work()
         except Busy as busy:
+            drop_frames(busy)
             turns = busy.turns
         while time.monotonic() < deadline:
             async with turns.requests:
@@ -128,6 +129,7 @@ async def without_blocking(work: Callable[[], Awaitable[T]]) -> T:
                 try:
                     return await work()
                 except Busy as busy:
+                    drop_frames(busy)
                     turns = busy.turns
         raise Busy(turns)
     finally:

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from trialbook.api.access import COOKIE, csrf_token
 from trialbook.api.errors import headers_of, status_of
 from trialbook.api.guard import GuardedRoute
-from trialbook.core.errors import BadToken, NotFound, NotSignedIn, Problem
+from trialbook.core.errors import BadToken, NotFound, NotSignedIn, Problem, drop_frames
 from trialbook.core.inputs import field_problem
 from trialbook.core.roles import ROLES, Caller, Role
 from trialbook.language import Language, Text, preferred_language
@@ -154,6 +154,7 @@ def paper_response(html: str) -> Response:
 
 
 def _problem_page(asked: PageRequest, problem: Problem) -> Response:
+    drop_frames(problem)
     template = "sign-in.html" if isinstance(problem, NotSignedIn) else "problem.html"
     response = asked.page(
         template, problem=problem, status=status_of(problem), has_ended=isinstance(problem, BadToken)
