@@ -6,6 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.inspection.machines import link
+from tests.support.client import ok
 from tests.support.events import enrol, shift
 from tests.support.servers import wait_for
 from trialbook.core.errors import Outage
@@ -55,13 +57,14 @@ def test_a_state_in_use_is_not_dropped_since_that_would_free_nothing(logbook):
 
 
 @pytest.fixture
-def assert_freed_once_dropped(logbook):
-    """For the state of "a", with no garbage collection: in a server, a full one may be hours away."""
-    state = weakref.ref(use(logbook, "a"))
+def assert_freed_once_dropped(logbook, monkeypatch):
+    """Every state of "a", with no garbage collection: in a server, a full one may be hours away."""
+    states, begin = weakref.WeakSet([use(logbook, "a")]), Trial.__init__
+    monkeypatch.setattr(Trial, "__init__", lambda state, opening: begin(state, opening) or states.add(state))
 
     def check():
         use(logbook, "b"), use(logbook, "c")
-        wait_for(lambda: state() is None, 5)
+        wait_for(lambda: all(state.id != "a" for state in states), 5)
 
     gc.disable()
     yield check
@@ -100,4 +103,18 @@ def test_a_failed_commit_keeps_no_state(api, logbook, assert_freed_once_dropped,
 
     logbook.listeners.append(fail_once)
     assert api.try_record(shift(1), trial="a").status_code == (503 if is_outage else 201)
+    assert_freed_once_dropped()
+
+
+def test_a_refused_export_keeps_no_state(api, assert_freed_once_dropped):
+    head, _, tail = api.get("/v1/trials/a/export").content.rpartition(b'"hours":0.1')
+    answer = api.post("/recompute", content=head + b'"hours":0.2' + tail)
+    assert "does not match its hash" in answer.json()["html"]
+    assert_freed_once_dropped()
+
+
+def test_a_refused_link_to_a_trial_keeps_no_state(api, assert_freed_once_dropped):
+    opening = {"id": "i1", "standard": "t-cama-75-2022", "kind": "factory", "samples": ["1"]}
+    ok(api.post("/v1/inspections", json=opening), 201)
+    assert api.post("/v1/inspections/i1/events", json=link("a")).is_client_error
     assert_freed_once_dropped()

@@ -124,8 +124,8 @@ class Bug(Problem):
 def drop_frames(error: BaseException | None) -> None:
     """Call it where an error has been dealt with. It also drops those of the errors that led to it.
 
-    An error that came through a future is in a cycle with its frames. They would keep a request's body, or a
-    stream's whole state, until the next full garbage collection, and the server makes those rare.
+    An error that a future or a local variable holds is in a cycle with its frames. They would keep a request's
+    body, or a stream's whole state, until the next full garbage collection, and the server makes those rare.
     """
     while error and error.__traceback__:
         error.__traceback__ = None

@@ -12,7 +12,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from trialbook.core.errors import Outage, Problem, drop_frames
+from trialbook.core.errors import Outage, Problem
 from trialbook.core.inputs import is_id
 from trialbook.core.streams import MAX_EVENTS, State
 from trialbook.logbook.append import Batch, Receipt
@@ -142,7 +142,7 @@ class GroupCommitter:
                 _tell(line, [write.error] * len(write.batches))
             else:  # Nothing was stored. Let it fail only the request that caused it.
                 line.singly = len(write.batches)
-                drop_frames(write.error)
+            write.error = None  # its frames hold the write, and that cycle would keep the state
             self._go_on(line)
 
     def _end_lag(self, line: _Line) -> None:

@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import TypeVar
 
 from trialbook.core import times
-from trialbook.core.errors import Forbidden, Problem
+from trialbook.core.errors import Forbidden, Problem, drop_frames
 from trialbook.core.hash_chain import Link
 from trialbook.core.inputs import is_id
 from trialbook.core.roles import COMMAND_LINE, Caller
@@ -61,6 +61,7 @@ def attach_trials(logbook: Logbook, id: str, drafts: Sequence[Draft], caller: Ca
         try:
             link.attach(copy(link.trial))
         except Problem as problem:
+            drop_frames(problem)
             link.attach(problem)
 
 

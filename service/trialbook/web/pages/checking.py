@@ -11,7 +11,7 @@ from pydantic import Field
 from trialbook.api.bodies import MEGABYTE
 from trialbook.api.guard import TheService, needs, open_to_all
 from trialbook.api.streams import attachment
-from trialbook.core.errors import Problem, TooLarge
+from trialbook.core.errors import Problem, TooLarge, drop_frames
 from trialbook.core.receipts import read_receipt
 from trialbook.inspection import overview as inspections
 from trialbook.inspection.stream import Inspection
@@ -64,6 +64,7 @@ async def recompute(
         try:
             context = _recomputed(_audit(body, receipt), service.signer.fingerprint)
         except Problem as problem:
+            drop_frames(problem)
             context = {"problems": problem.errors or [problem], "signed": [], "cautions": []}
         return render("check/recomputed.html", asked.language, context)
 
