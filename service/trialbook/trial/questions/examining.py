@@ -8,6 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from trialbook.core.hash_chain import Event
+from trialbook.core.pacing import paced
 from trialbook.trial.indexes.faults import likeness
 from trialbook.trial.indexes.ledger import Ledger
 from trialbook.trial.indexes.machine import Machine
@@ -173,7 +174,7 @@ class Examiner:
         near: list[Record] = [self._machine.enrolment, *changed, *shifts[-1:]]
         if marks:
             near.append(marks[-1].reading)
-        for record in changed:
+        for record in paced(changed):
             if isinstance(record, Shift):
                 at = bisect_left(shifts, record[:2])
                 near += [
