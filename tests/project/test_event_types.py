@@ -11,7 +11,7 @@ from trialbook.topics.photos import Photos
 from trialbook.trial.model.events import EVENT_MODELS, RECORD_MODELS
 from trialbook.trial.model.records import READERS
 from trialbook.trial.views.names import EVENT_NAMES
-from trialbook.web import inspection_words, labels
+from trialbook.web.wording import inspection_words, labels
 
 ENVELOPE = {"id", "type", "made_by"}
 TABLES_OF_RECORDS = {

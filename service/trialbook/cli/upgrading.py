@@ -18,7 +18,7 @@ def finish_upgrade(service: "Service") -> None:
     from trialbook.logbook.kinds import KINDS
     from trialbook.trial.views.names import VERDICT_NAMES
     from trialbook.upkeep.upgrade import recompute
-    from trialbook.web.inspection_words import VERDICTS
+    from trialbook.web.wording.inspection_words import VERDICTS
 
     done = recompute(service.logbook)
     if done is None:

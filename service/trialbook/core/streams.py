@@ -164,7 +164,7 @@ class State(ABC):
     @abstractmethod
     def project(self) -> Projection: ...
 
-    def prospect(self) -> object:
+    def verdict_status(self) -> object:
         """What alerts compare before and after each append. It must cost far less than `project`."""
         return None
 

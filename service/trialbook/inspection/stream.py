@@ -6,9 +6,9 @@ from trialbook.core.hash_chain import Event
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, Projection
 from trialbook.inspection.decide import decide
-from trialbook.inspection.doubts import doubts
-from trialbook.inspection.doubts.bearing import decisive, on_event, on_everything
 from trialbook.inspection.overview import card_of, detail
+from trialbook.inspection.questions import doubts
+from trialbook.inspection.questions.decisive import decisive, on_event, on_everything
 from trialbook.inspection.state import InspectionState
 from trialbook.topics.questions import Doubt, ObjectionRaised
 

@@ -43,7 +43,7 @@ class Logbook:
         self.listeners: list[Listener] = []
         # Raises while the clock is in doubt. It is called before anything is dated, outside any transaction.
         self.require_clock: Callable[[Iterable[Draft]], None] = lambda _: None
-        # The streams whose `prospect` a listener needs, of those that are given.
+        # The streams whose `verdict_status` a listener needs, of those that are given.
         self.watched: Callable[[Connection, Sequence[str]], Collection[str]] = lambda _, streams: streams
         self.cache = Cache(cache_events)
         self.writer = Writer(database, self.listeners, lambda: self.clock())

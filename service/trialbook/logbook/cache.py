@@ -31,7 +31,7 @@ class Slot(Generic[S]):
         self.weight = 0
         self.lags = False  # whether this process has appended without storing the projection
         self._projected: tuple[str, Projection] | None = None
-        self._prospect: tuple[str, object] | None = None
+        self._verdict_status: tuple[str, object] | None = None
 
     def caught_up(self, connection: Connection) -> S:
         state = self.brought_to(connection, log.head(connection, self.stream))
@@ -73,10 +73,10 @@ class Slot(Generic[S]):
         projected = self._projected
         return projected[1] if projected and projected[0] == head.hash else None
 
-    def prospect(self, state: State) -> object:
-        if self._prospect is None or self._prospect[0] != state.head:
-            self._prospect = (state.head, state.prospect())
-        return self._prospect[1]
+    def verdict_status(self, state: State) -> object:
+        if self._verdict_status is None or self._verdict_status[0] != state.head:
+            self._verdict_status = (state.head, state.verdict_status())
+        return self._verdict_status[1]
 
 
 class Cache:

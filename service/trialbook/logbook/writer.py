@@ -29,7 +29,7 @@ class Change(NamedTuple):
     state: State
     events: Callable[[Container[str]], Iterator[Event]]  # those of the given types
     first: int  # the sequence of the first
-    before: object  # the state's `prospect`, or None if nobody watches it
+    before: object  # the state's `verdict_status`, or None if nobody watches it
     after: object
     projection: Projection | None  # None while it lags
 
@@ -95,13 +95,13 @@ class Writer:
         if write.projects == "with events":
             slot.project_if_lagging(state)
         base = log.Head(state.version, state.head)
-        before = slot.prospect(state) if write.is_watched else None
+        before = slot.verdict_status(state) if write.is_watched else None
         appending = self.appending(state, write.batches, connection)
         slot.state = None  # and it stays so, if something unforeseen leaves it half changed
         outcomes = [appending.answer(batch) for batch in write.batches]
         if appending.links or write.projects == "always":
             projection = None if write.projects == "never" else slot.projection(state)
-            after = slot.prospect(state) if write.is_watched else None
+            after = slot.verdict_status(state) if write.is_watched else None
             change = Change(state, appending.events, base.version + 1, before, after, projection)
             write.decision = _Decision(
                 base, appending, outcomes, change, projection and stored(state, projection)

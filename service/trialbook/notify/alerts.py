@@ -17,7 +17,7 @@ from trialbook.notify.delivery.outbox import Subscriber, audiences, enqueue, sub
 from trialbook.notify.fault_briefs import MAX_LISTED, FaultBrief, fault_brief
 from trialbook.notify.messages import MessageType, Notice
 from trialbook.store import deliveries
-from trialbook.trial.figures.verdict import Prospect, Verdict
+from trialbook.trial.figures.verdict import Verdict, VerdictStatus
 from trialbook.trial.model.events import SEVERITIES, Severity
 from trialbook.trial.model.records import Fault
 from trialbook.trial.state import TrialState
@@ -142,7 +142,9 @@ class Alerts:
     def _announce(self, connection: Connection, change: Change) -> bool:
         trial, before, after = change.state, change.before, change.after
         if not (
-            isinstance(before, Prospect) and isinstance(after, Prospect) and isinstance(trial, TrialState)
+            isinstance(before, VerdictStatus)
+            and isinstance(after, VerdictStatus)
+            and isinstance(trial, TrialState)
         ):
             return False
         touched = _touched(trial, change.first, change.events(_NAMING_A_FAULT))
@@ -226,7 +228,7 @@ def _within_ration(
     return [each for each in audience if sent.get(each.id, 0) < _OLD_ALERTS_AN_HOUR]
 
 
-def _verdict_changes(before: Prospect, after: Prospect) -> Iterator[tuple[MessageType, Text]]:
+def _verdict_changes(before: VerdictStatus, after: VerdictStatus) -> Iterator[tuple[MessageType, Text]]:
     undecided = (None, "in_progress")
     if after.verdict != before.verdict and not (before.verdict in undecided and after.verdict in undecided):
         title = Text("Verdict changed from “{old}” to “{new}”")

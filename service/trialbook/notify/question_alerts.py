@@ -24,7 +24,7 @@ from trialbook.notify.messages import Notice
 from trialbook.store import question_alerts
 from trialbook.store.notify_tables import QuestionAlertRow
 from trialbook.topics.awaiting import awaiting
-from trialbook.trial.figures.verdict import Prospect
+from trialbook.trial.figures.verdict import VerdictStatus
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.names import VERDICT_NAMES
 from trialbook.trial.views.overview import TrialCard
@@ -90,7 +90,7 @@ class QuestionAlerts:
 
 def _may_ask(change: Change) -> bool:
     """While the projection lags, it is not known whether a question is open."""
-    if not (isinstance(change.after, Prospect) and change.after.verdict):
+    if not (isinstance(change.after, VerdictStatus) and change.after.verdict):
         return False
     card = change.projection.card if change.projection else None
     return not isinstance(card, TrialCard) or card.open_questions > 0

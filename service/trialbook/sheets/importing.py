@@ -40,8 +40,8 @@ from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
 from trialbook.sheets.memory import give_back
 from trialbook.sheets.options import ImportOptions
-from trialbook.sheets.remembering import remember
 from trialbook.sheets.result import ImportResult, TableRead
+from trialbook.sheets.saved_choices import remember
 from trialbook.sheets.tables.contents import Contents, find_tables, read_grids
 from trialbook.sheets.tables.table import Table
 from trialbook.trial.model.rules import CUSTOM, Terms

@@ -14,8 +14,8 @@ from trialbook.sheets.files.grid import Grid
 from trialbook.sheets.findings import Cause, Findings, ImportRefused, Place
 from trialbook.sheets.importing import Upload, import_tables
 from trialbook.sheets.options import ImportOptions, options_from
-from trialbook.sheets.remembering import recall
 from trialbook.sheets.result import ImportResult
+from trialbook.sheets.saved_choices import recall
 from trialbook.sheets.tables.contents import Contents, find_tables, read_grids
 from trialbook.sheets.tables.guessing import guess_remedy
 from trialbook.sheets.tables.table import Column, Table

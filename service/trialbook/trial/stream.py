@@ -10,7 +10,7 @@ from trialbook.topics.issuing import ReportIssued
 from trialbook.topics.questions import Doubt, QuestionAnswered
 from trialbook.trial.decisions.decide import decide
 from trialbook.trial.figures.decisive import turns_on
-from trialbook.trial.figures.verdict import Prospect, prospect
+from trialbook.trial.figures.verdict import VerdictStatus, verdict_status
 from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.state import TrialState
 from trialbook.trial.views.overview import project
@@ -33,8 +33,8 @@ class Trial(TrialState):
     def project(self) -> Projection:
         return project(self)
 
-    def prospect(self) -> Prospect:
-        return prospect(self)
+    def verdict_status(self) -> VerdictStatus:
+        return verdict_status(self)
 
     def _doubts(self) -> Iterable[Doubt]:
         return [doubt_of(self, each) for each in self._examined().all()]

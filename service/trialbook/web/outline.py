@@ -16,7 +16,7 @@ from trialbook.trial.views.metrics import Metrics, metrics
 from trialbook.trial.views.names import record_number, worded_warning
 from trialbook.trial.views.overview import TrialDetail, detail
 from trialbook.trial.views.tally import tally_of
-from trialbook.web import labels
+from trialbook.web.wording import labels
 
 
 class Outline(NamedTuple):

@@ -8,8 +8,8 @@ from trialbook.inspection.findings import Finding
 from trialbook.inspection.overview import InspectedItem, InspectionDetail
 from trialbook.inspection.scheme import Figure, Reading
 from trialbook.language import Text, joined, verbatim
-from trialbook.web.inspection_sentences import limit, requirement
-from trialbook.web.inspection_words import written
+from trialbook.web.wording.inspection_sentences import limit, requirement
+from trialbook.web.wording.inspection_words import written
 
 # A list that may be of any length starts with this many cells.
 _OPEN_CELLS = 5

@@ -27,8 +27,8 @@ from trialbook.language.catalogues import LOCALES
 from trialbook.language.direction import END, START, isolated
 from trialbook.language.formats import currency_name, number, week_name, when, zone_name
 from trialbook.trial.views.overview import TrialCard
-from trialbook.web import inspection_sentences, inspection_words, labels, sentences, words
 from trialbook.web.fragments import Fragments
+from trialbook.web.wording import inspection_sentences, inspection_words, labels, sentences, words
 
 STATIC = Path(__file__).parent / "static"
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|hm²|h(?![a-z]))")

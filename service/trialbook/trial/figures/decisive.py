@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 
 from trialbook.core import times
-from trialbook.trial.figures.verdict import prospect
+from trialbook.trial.figures.verdict import verdict_status
 from trialbook.trial.model.events import SEVERITIES
 from trialbook.trial.model.records import (
     READERS,
@@ -17,8 +17,8 @@ from trialbook.trial.model.records import (
     Shift,
     fields,
 )
+from trialbook.trial.questions.fewer_faults import worst_stated
 from trialbook.trial.questions.findings import Finding
-from trialbook.trial.questions.lowering import worst_stated
 from trialbook.trial.state import TrialState
 
 # The findings of one question are tried all together, and this many of them also one by one.
@@ -59,7 +59,7 @@ def _any_changes(trial: TrialState, ways: Iterable[Way]) -> bool:
 
 
 def _outcome(trial: TrialState) -> tuple[object, object]:
-    verdict, _, can_still_pass = prospect(trial)
+    verdict, _, can_still_pass = verdict_status(trial)
     return verdict, can_still_pass
 
 

@@ -24,7 +24,7 @@ class Criterion(BaseModel):
     clause: str | None = Field(description="Null where the limit is not the standard's.")
 
 
-class Prospect(NamedTuple):
+class VerdictStatus(NamedTuple):
     verdict: Verdict | None
     run_out: bool
     can_still_pass: bool | None  # None where there is no verdict to reach
@@ -95,15 +95,15 @@ def _at_best(totals: Totals, rules: Rules) -> list[bool | None]:
 
 
 def judge(trial: TrialState) -> Judgement:
-    verdict, run_out, can_still_pass = prospect(trial)
+    verdict, run_out, can_still_pass = verdict_status(trial)
     return Judgement(verdict, _criteria(trial, trial.totals), run_out, can_still_pass)
 
 
-def prospect(trial: TrialState) -> Prospect:
+def verdict_status(trial: TrialState) -> VerdictStatus:
     totals, rules, flags = trial.totals, trial.terms.rules, trial.flags
     run_out = totals.running > 0 and totals.unfinished == 0 if rules.has_plan else trial.closed
     if not rules.gives_verdict:
-        return Prospect(None, run_out, None)
+        return VerdictStatus(None, run_out, None)
 
     met, at_best = _met(totals, rules), _at_best(totals, rules)
     lost = False in at_best or (rules.fatal_fails and totals.fatal > 0)
@@ -125,4 +125,4 @@ def prospect(trial: TrialState) -> Prospect:
 
     too_small = totals.running > 0 and None in at_best  # even a faultless plan would not reach the limit
     hopeless = lost or too_small or totals.beyond_help > 0 or (trial.closed and verdict == "fail")
-    return Prospect(verdict, run_out, verdict == "pass" or not hopeless)
+    return VerdictStatus(verdict, run_out, verdict == "pass" or not hopeless)

@@ -15,7 +15,7 @@ from trialbook.trial.indexes.machine import Machine
 from trialbook.trial.model.records import Enrolment, Fault, Maintenance, Reading, Record, Repair, Shift
 from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.model.rules import Terms
-from trialbook.trial.questions import amounts, dates, lowering, repeats, shortening
+from trialbook.trial.questions import amounts, dates, fewer_faults, repeats, shorter_repairs
 from trialbook.trial.questions.findings import REACH, Finding, T
 
 _id, _day = attrgetter("id"), attrgetter("day")
@@ -103,7 +103,7 @@ class Examiner:
 
     def _undone(self, record: Record) -> Finding | None:
         if self._asks_rulings and record.id in self._trial.revisions:
-            return lowering.correction_undone(record, self._trial.history(record.id))
+            return fewer_faults.correction_undone(record, self._trial.history(record.id))
         return None
 
     def _shift(self, at: int) -> Found:
@@ -161,11 +161,11 @@ class Examiner:
         if self._asks_rulings:
             history = trial.history(fault.id) if fault.id in trial.revisions else ()
             ruling, was_past_cut = trial.rulings.get(fault.id), trial.ruled_past_cut.get(fault.id, False)
-            found.append(lowering.lowered(fault, group, history, ruling, was_past_cut))
+            found.append(fewer_faults.lowered(fault, group, history, ruling, was_past_cut))
             if self._has_revisions and not (group.excluded or any(undone)):
                 own: list[Fault | Repair] = [fault, *repairs, *trial.voided_repairs.get(fault.id, ())]
                 histories = {each.id: trial.history(each.id) for each in own if each.id in trial.revisions}
-                found.append(shortening.repair_shortened(fault, own, histories, self._terms.zone))
+                found.append(shorter_repairs.repair_shortened(fault, own, histories, self._terms.zone))
         return found
 
     def affected(self, changed: Sequence[Record], old: Bounds) -> set[str]:
@@ -203,7 +203,7 @@ class Examiner:
 def of_voided(trial: Examined, id: str) -> Found:
     record = trial.voided.get(id)
     if isinstance(record, Fault) and trial.terms.rules.gives_verdict:
-        return [lowering.voided(record, trial.history(id)[-1])]
+        return [fewer_faults.voided(record, trial.history(id)[-1])]
     return ()
 
 

@@ -16,7 +16,7 @@ from trialbook.trial.views.names import record_number
 from trialbook.trial.views.snapshot import Snapshot, snapshot
 from trialbook.web.charts.plotting import Plot
 from trialbook.web.charts.trial_charts import FaultMark, MtbfPoint, mtbf_chart, thinned, timeline_chart
-from trialbook.web.words import EXCLUSIONS, SEVERITIES
+from trialbook.web.wording.words import EXCLUSIONS, SEVERITIES
 
 
 class Run(NamedTuple):

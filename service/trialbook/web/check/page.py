@@ -14,9 +14,9 @@ from markupsafe import Markup
 from trialbook.core import images, receipts
 from trialbook.language import LANGUAGES, Language, Text, pgettext
 from trialbook.logbook import archive
-from trialbook.web import inspection_words, words
 from trialbook.web.assets import translations_of
 from trialbook.web.templating import STATIC, render
+from trialbook.web.wording import inspection_words, words
 
 _HERE = Path(__file__).parent
 # Each needs only those before it.

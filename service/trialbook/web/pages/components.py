@@ -13,11 +13,11 @@ from trialbook.core.questions import record_number
 from trialbook.store.stamps import LOG
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.snapshot import snapshot
-from trialbook.web import action_sentences
 from trialbook.web.charts.probability_charts import weibull_chart
 from trialbook.web.outline import numbers, outline
 from trialbook.web.page_request import ThePageRequest, page_router
 from trialbook.web.pagination import PageNumber, Pagination
+from trialbook.web.wording import action_sentences
 
 FAULTS_OFFERED = 20
 router = page_router()

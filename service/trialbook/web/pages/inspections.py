@@ -15,8 +15,8 @@ from trialbook.store.stamps import ALL_LOGS
 from trialbook.topics.awaiting import awaiting, tally
 from trialbook.topics.photos import sample_target
 from trialbook.trial.views.overview import TrialCard
-from trialbook.web.linked_trial_sentences import listings
 from trialbook.web.page_request import ThePageRequest, page_router
+from trialbook.web.wording.linked_trial_sentences import listings
 
 router = page_router()
 

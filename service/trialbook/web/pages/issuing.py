@@ -20,11 +20,11 @@ from trialbook.service import Service
 from trialbook.store.stamps import ALL_LOGS, LOG, STATION
 from trialbook.topics.particulars import Particulars
 from trialbook.trial.stream import Trial
-from trialbook.web import issuing_words
 from trialbook.web.outline import outline
 from trialbook.web.page_request import PageRequest, ThePageRequest, page_router
 from trialbook.web.particulars_form import condition_rows, instrument_rows
 from trialbook.web.templating import path
+from trialbook.web.wording import issuing_words
 
 router = page_router()
 

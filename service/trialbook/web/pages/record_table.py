@@ -13,18 +13,19 @@ from trialbook.api.inspections import InspectionId
 from trialbook.api.keeping import kept_while
 from trialbook.core.errors import Problem
 from trialbook.inspection.decide import fit
-from trialbook.inspection.doubts.values import slips_in
 from trialbook.inspection.events import ItemRecorded
 from trialbook.inspection.findings import Measure, measures
 from trialbook.inspection.overview import detail
+from trialbook.inspection.questions.values import slips_in
 from trialbook.inspection.readings import Exact, take
 from trialbook.inspection.scheme import Item
 from trialbook.inspection.stream import Inspection
 from trialbook.inspection.terms import Terms, merged
 from trialbook.language import Language, joined, verbatim
 from trialbook.store.stamps import ALL_LOGS
-from trialbook.web import inspection_sentences, record_table
+from trialbook.web import record_table
 from trialbook.web.page_request import ThePageRequest, page_router, script_router
+from trialbook.web.wording import inspection_sentences
 
 router, scripts_router = page_router(), script_router()
 

@@ -15,7 +15,7 @@ from trialbook.store.stamps import LOG
 from trialbook.topics.awaiting import awaiting
 from trialbook.trial.model.events import RECORD_MODELS
 from trialbook.trial.model.records import Fault, Record, fields
-from trialbook.trial.questions.lowering import SETTLED_BY_RULING
+from trialbook.trial.questions.fewer_faults import SETTLED_BY_RULING
 from trialbook.trial.stream import Trial
 from trialbook.web.outline import outline
 from trialbook.web.page_request import Context, ThePageRequest, page_router

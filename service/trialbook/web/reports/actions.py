@@ -7,7 +7,6 @@ from trialbook.core.questions import record_number
 from trialbook.language import Text, listed
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.snapshot import snapshot
-from trialbook.web import action_sentences, labels
 from trialbook.web.outline import numbers
 from trialbook.web.reports.document import (
     Block,
@@ -21,7 +20,8 @@ from trialbook.web.reports.document import (
     Table,
 )
 from trialbook.web.reports.source import Source
-from trialbook.web.sentences import together
+from trialbook.web.wording import action_sentences, labels
+from trialbook.web.wording.sentences import together
 
 
 def action_sections(source: Source[Trial]) -> list[Section]:

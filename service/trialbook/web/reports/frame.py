@@ -10,7 +10,6 @@ from trialbook.language import Text, joined, listed, pgettext, verbatim
 from trialbook.language.formats import UNDEFINED, zone_name
 from trialbook.topics.issuing import STEPS
 from trialbook.trial.views.names import HEAD_HASH
-from trialbook.web.issuing_words import NOT_ISSUED, SIGNED_BY, STEP_NAMES
 from trialbook.web.reports.document import (
     Block,
     Cell,
@@ -28,7 +27,8 @@ from trialbook.web.reports.document import (
     facts,
 )
 from trialbook.web.reports.source import AnySource
-from trialbook.web.sentences import labelled, together
+from trialbook.web.wording.issuing_words import NOT_ISSUED, SIGNED_BY, STEP_NAMES
+from trialbook.web.wording.sentences import labelled, together
 
 _NOTES = (
     Text("The results hold only for the samples that were tested, as they were received."),

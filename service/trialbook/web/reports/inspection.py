@@ -12,9 +12,6 @@ from trialbook.language.formats import Number
 from trialbook.logbook.inspections import inspection_detail, with_accounts
 from trialbook.topics.particulars import MachineParticulars
 from trialbook.topics.photos import sample_target
-from trialbook.web import inspection_sentences, inspection_words
-from trialbook.web.issuing_words import PARTICULARS
-from trialbook.web.linked_trial_sentences import listings
 from trialbook.web.reports import frame, particulars
 from trialbook.web.reports.document import (
     NOTHING,
@@ -39,7 +36,10 @@ from trialbook.web.reports.inspection_results import readings_annex, results_sec
 from trialbook.web.reports.photos import photos_annex
 from trialbook.web.reports.review import review_annexes, unsettled
 from trialbook.web.reports.source import Source
-from trialbook.web.sentences import change, labelled
+from trialbook.web.wording import inspection_sentences, inspection_words
+from trialbook.web.wording.issuing_words import PARTICULARS
+from trialbook.web.wording.linked_trial_sentences import listings
+from trialbook.web.wording.sentences import change, labelled
 
 
 def inspection_report(source: Source[Inspection]) -> Report:

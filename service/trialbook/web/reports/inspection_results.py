@@ -7,8 +7,6 @@ from trialbook.inspection.overview import InspectedItem, InspectionDetail
 from trialbook.inspection.scheme import Figure, Item
 from trialbook.language import Text, joined, pgettext, verbatim
 from trialbook.language.formats import UNDEFINED
-from trialbook.web import inspection_sentences
-from trialbook.web.inspection_words import FIELDS, RESULTS
 from trialbook.web.reports.document import (
     NOTHING,
     Block,
@@ -22,7 +20,9 @@ from trialbook.web.reports.document import (
     Strong,
     Table,
 )
-from trialbook.web.sentences import labelled, together
+from trialbook.web.wording import inspection_sentences
+from trialbook.web.wording.inspection_words import FIELDS, RESULTS
+from trialbook.web.wording.sentences import labelled, together
 
 _SAMPLES_ACROSS = 4
 

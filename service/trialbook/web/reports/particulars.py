@@ -7,7 +7,6 @@ from trialbook.inspection.scheme import Scheme
 from trialbook.language import Text, joined, pgettext
 from trialbook.language.formats import UNDEFINED, Number
 from trialbook.topics.particulars import MachineParticulars, Sampling, StatedCondition
-from trialbook.web.issuing_words import BUILT_ON, INSTRUMENT, PARTICULARS, SAMPLING, SERIAL_NUMBER, SOURCES
 from trialbook.web.reports.document import (
     Block,
     Column,
@@ -22,7 +21,15 @@ from trialbook.web.reports.document import (
 )
 from trialbook.web.reports.photos import pictures
 from trialbook.web.reports.source import AnySource
-from trialbook.web.sentences import with_unit
+from trialbook.web.wording.issuing_words import (
+    BUILT_ON,
+    INSTRUMENT,
+    PARTICULARS,
+    SAMPLING,
+    SERIAL_NUMBER,
+    SOURCES,
+)
+from trialbook.web.wording.sentences import with_unit
 
 _NOT_STATED = Paragraph(Text("Not stated."))
 

@@ -9,7 +9,7 @@ from trialbook.logbook.photos import scaled_photo
 from trialbook.topics.photos import Photo
 from trialbook.web.reports.document import NOTHING, Block, Paragraph, Picture, Pictures, Section
 from trialbook.web.reports.source import AnySource
-from trialbook.web.sentences import labelled
+from trialbook.web.wording.sentences import labelled
 
 MAX_PICTURES = 100
 _LONGEST_SIDE = 900

@@ -8,7 +8,7 @@ from trialbook.language import Text, ngettext, pgettext
 from trialbook.topics.awaiting import Tally
 from trialbook.web.reports.document import NOTHING, Column, Content, Section, Small, Strong, Table
 from trialbook.web.reports.source import AnySource
-from trialbook.web.sentences import together
+from trialbook.web.wording.sentences import together
 
 
 def unsettled(source: AnySource, questions: Sequence[Question]) -> Iterator[Content]:

@@ -14,8 +14,6 @@ from trialbook.trial.model.rules import PRODUCTION_NAMES
 from trialbook.trial.stream import Trial
 from trialbook.trial.views import listings
 from trialbook.trial.views.overview import TrialDetail
-from trialbook.web import sentences, words
-from trialbook.web.issuing_words import PARTICULARS
 from trialbook.web.outline import Outline, outline
 from trialbook.web.reports import frame, particulars
 from trialbook.web.reports.actions import action_sections
@@ -40,6 +38,8 @@ from trialbook.web.reports.source import Source
 from trialbook.web.reports.trial_calculation import calculation_section, hours_section
 from trialbook.web.reports.trial_faults import FaultSections
 from trialbook.web.reports.trial_records import corrections_annex, late_entries, late_sentence, records_annex
+from trialbook.web.wording import sentences, words
+from trialbook.web.wording.issuing_words import PARTICULARS
 
 # With such a deviation, the trial was not judged by the standard's own rules.
 _OF_THE_RULES = ("override", "amendment", "standard")

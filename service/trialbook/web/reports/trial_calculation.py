@@ -10,7 +10,6 @@ from trialbook.trial.model.records import Shift, fields
 from trialbook.trial.model.units import MONEY_UNIT, UNIT
 from trialbook.trial.stream import Trial
 from trialbook.trial.views import listings
-from trialbook.web import words
 from trialbook.web.charts.histories import copy_of, mtbf_plot, runs_of
 from trialbook.web.outline import Outline
 from trialbook.web.reports.document import (
@@ -30,7 +29,8 @@ from trialbook.web.reports.document import (
     amounts,
 )
 from trialbook.web.reports.source import Source
-from trialbook.web.sentences import figure_of, with_unit
+from trialbook.web.wording import words
+from trialbook.web.wording.sentences import figure_of, with_unit
 
 _MOST_TERMS = 4
 _CHI = "χ²(C, 2r + 2)"

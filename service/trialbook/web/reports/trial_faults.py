@@ -11,7 +11,6 @@ from trialbook.trial.model.units import UNIT
 from trialbook.trial.stream import Trial
 from trialbook.trial.views import listings
 from trialbook.trial.views.listings import FaultView
-from trialbook.web import words
 from trialbook.web.charts.histories import copy_of, runs_of
 from trialbook.web.outline import Outline, numbers_for_faults
 from trialbook.web.reports.document import (
@@ -32,7 +31,8 @@ from trialbook.web.reports.document import (
 )
 from trialbook.web.reports.source import Source
 from trialbook.web.reports.trial_records import entered_by
-from trialbook.web.sentences import together, why_left_out, with_unit
+from trialbook.web.wording import words
+from trialbook.web.wording.sentences import together, why_left_out, with_unit
 
 MAX_SHEETS = 300
 

@@ -15,7 +15,6 @@ from trialbook.trial.model.records import Enrolment, fields
 from trialbook.trial.stream import Trial
 from trialbook.trial.views import listings
 from trialbook.trial.views.overview import TrialDetail
-from trialbook.web import labels, words
 from trialbook.web.outline import numbers_named_in
 from trialbook.web.reports.document import (
     NOTHING,
@@ -31,7 +30,8 @@ from trialbook.web.reports.document import (
 )
 from trialbook.web.reports.particulars import period
 from trialbook.web.reports.source import Source
-from trialbook.web.sentences import changes_of
+from trialbook.web.wording import labels, words
+from trialbook.web.wording.sentences import changes_of
 
 LATE_DAYS = 7
 MAX_ROWS = 2000

@@ -19,8 +19,8 @@ from trialbook.web.reports import document as parts
 from trialbook.web.reports.document import Cell, Content, Placed, Report
 from trialbook.web.reports.word_chart import STROKES, as_png
 from trialbook.web.reports.word_styles import TEXT_WIDTH, element, new_document
-from trialbook.web.sentences import together
 from trialbook.web.templating import LANGUAGE_TAG, worded
+from trialbook.web.wording.sentences import together
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ISOLATE = re.compile(f"{direction.START}([^{direction.START}{direction.END}]*){direction.END}")

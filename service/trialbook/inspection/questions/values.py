@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 from trialbook.core.errors import Problem
 from trialbook.core.questions import record_number
-from trialbook.inspection.doubts.bearing import (
+from trialbook.inspection.findings import Finding
+from trialbook.inspection.formulas import FORMULAS
+from trialbook.inspection.questions.decisive import (
     decisive,
     on_declared,
     on_event,
     on_everything,
     on_field_work,
 )
-from trialbook.inspection.findings import Finding
-from trialbook.inspection.formulas import FORMULAS
 from trialbook.inspection.ranges import Bounds, EntryUnit, Labelled, Quantity, span
 from trialbook.inspection.readings import take
 from trialbook.inspection.scheme import CrossCheck, Item

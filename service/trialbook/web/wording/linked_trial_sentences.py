@@ -14,8 +14,8 @@ from trialbook.inspection.trial_account import (
 from trialbook.language import Text, Words, joined, ngettext, verbatim
 from trialbook.language.formats import Number, when
 from trialbook.trial.views.listings import Revision
-from trialbook.web import labels, words
-from trialbook.web.sentences import changes_of, labelled, together, value_of
+from trialbook.web.wording import labels, words
+from trialbook.web.wording.sentences import changes_of, labelled, together, value_of
 
 _COUNTING = Text(
     "Repair time is hands-on time, and a fault with its consequences is one fault. A standard that refers to "

@@ -10,8 +10,8 @@ from trialbook.inspection.scheme import Figure, Item, Limit, Reading, Scheme
 from trialbook.inspection.selection import asked_of_machine
 from trialbook.language import Text, joined, listed, ngettext, verbatim
 from trialbook.language.formats import UNDEFINED, Number, when
-from trialbook.web.inspection_words import RELATIONS, TRAITS, written
-from trialbook.web.sentences import labelled, together, with_unit
+from trialbook.web.wording.inspection_words import RELATIONS, TRAITS, written
+from trialbook.web.wording.sentences import labelled, together, with_unit
 
 
 def class_name(name: str | None) -> Text:

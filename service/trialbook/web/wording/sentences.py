@@ -9,8 +9,8 @@ from trialbook.trial.figures.verdict import Criterion, Verdict
 from trialbook.trial.views.listings import FaultView, Revision
 from trialbook.trial.views.metrics import Metrics
 from trialbook.trial.views.overview import TrialDetail
-from trialbook.web import labels, words
-from trialbook.web.words import Toned
+from trialbook.web.wording import labels, words
+from trialbook.web.wording.words import Toned
 
 Numbers = Mapping[str, str]  # the number of a record, by its id
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
-from trialbook.inspection.doubts.bearing import (
+from trialbook.inspection.questions.decisive import (
     Bearing,
     decisive,
     on_everything,
     on_field_work,
     on_measurements,
 )
-from trialbook.inspection.doubts.values import advised, sentences, unmet
+from trialbook.inspection.questions.values import advised, sentences, unmet
 from trialbook.inspection.ranges import (
     FieldCondition,
     InstrumentClass,

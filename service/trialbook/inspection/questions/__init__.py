@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from trialbook.inspection.doubts.identity import about_identity
-from trialbook.inspection.doubts.particulars import about_particulars
-from trialbook.inspection.doubts.values import about_values
+from trialbook.inspection.questions.identity import about_identity
+from trialbook.inspection.questions.particulars import about_particulars
+from trialbook.inspection.questions.values import about_values
 from trialbook.inspection.state import InspectionState
 from trialbook.topics.questions import Doubt
 

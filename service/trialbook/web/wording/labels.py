@@ -6,8 +6,8 @@ from typing import NamedTuple
 from trialbook.language import Text, pgettext
 from trialbook.trial.model.events import RECORD_MODELS
 from trialbook.trial.model.rules import PRODUCTION_NAMES, RULE_NAMES
-from trialbook.web.issuing_words import STEP_NAMES
-from trialbook.web.words import SEVERITIES, UNRELATED_REASONS
+from trialbook.web.wording.issuing_words import STEP_NAMES
+from trialbook.web.wording.words import SEVERITIES, UNRELATED_REASONS
 
 MONEY = "¤"  # stands for the trial's currency
 

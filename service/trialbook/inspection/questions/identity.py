@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from trialbook.inspection.doubts.bearing import decisive, on_declared, on_event
+from trialbook.inspection.questions.decisive import decisive, on_declared, on_event
 from trialbook.inspection.ranges import with_unit
 from trialbook.inspection.serials import plain_name
 from trialbook.inspection.state import InspectionState, Link

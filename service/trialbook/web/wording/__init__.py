@@ -1,0 +1,1 @@
+"""The words and sentences that pages and reports share."""
