@@ -6,7 +6,6 @@ from itertools import accumulate
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from trialbook.core.pacing import paced
 from trialbook.core.times import day_start
 from trialbook.stats.histories import History
 from trialbook.trial.indexes.fault_groups import FaultGroup
@@ -69,7 +68,7 @@ class _HoursCurve:
         if machine.marks is None:
             shifts = [shift for shift in machine.whole_shifts + machine.crossing_shifts if shift.hours]
             first_day = shifts[0].day
-            landed = sorted((self._lands(s.instant, s.sequence, s.day), s.hours) for s in paced(shifts))
+            landed = sorted((self._lands(s.instant, s.sequence, s.day), s.hours) for s in shifts)
             moments = [moment for moment, _ in landed]
             ages = list(accumulate(hours for _, hours in landed))
         else:

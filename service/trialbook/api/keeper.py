@@ -15,7 +15,6 @@ from fastapi import Response
 
 import trialbook
 from trialbook.api.answers import Headers, Ready
-from trialbook.core.pacing import begin_work
 from trialbook.service import Service
 from trialbook.store.shared_reads import SharedReads
 
@@ -116,7 +115,6 @@ class Keeper:
 
 
 def _begun(work: Callable[[], T]) -> T:
-    begin_work()
     return work()
 
 

@@ -14,7 +14,6 @@ from itertools import count
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from trialbook.api.bodies import header
-from trialbook.core import pacing
 from trialbook.core.logs import log_line, request_id
 
 _SANE_ID = re.compile(rb"[\w.-]{1,64}")
@@ -47,11 +46,10 @@ class Tracing:
                 ]
             return send(message)
 
-        scope["status"], started = 0, pacing.requests.begin(traced)
+        scope["status"], started = 0, time.perf_counter()
         try:
             await self.app(scope, receive, traced)
         finally:
-            pacing.requests.end(traced)
             # Polls would drown everything else. The query and headers are left out: they may hold a secret.
             level = logging.DEBUG if scope["status"] < 400 and scope["method"] == "GET" else logging.INFO
             if logger.isEnabledFor(level):

@@ -10,7 +10,6 @@ from trialbook.core.errors import NotFound, Problem, Refusal, TooLarge
 from trialbook.core.hash_chain import NO_HASH, Event
 from trialbook.core.inputs import MAX_LISTED_ERRORS, Id, Input, Name, Reason, parse, quoted, together
 from trialbook.core.journal import Journal
-from trialbook.core.pacing import give_way
 from trialbook.core.roles import Caller, Role
 from trialbook.core.times import TimeText
 from trialbook.language import Text
@@ -81,7 +80,6 @@ def parse_drafts(body: object, models: Mapping[str, type[Draft]]) -> list[Draft]
         raise too_many_events(len(sent))
     drafts, problems = [], []
     for index, each in enumerate(sent):
-        give_way()
         try:
             drafts.append(parse_draft(each, models))
         except Problem as problem:

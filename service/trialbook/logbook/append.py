@@ -12,7 +12,6 @@ from trialbook.core import hash_chain, times
 from trialbook.core.errors import Conflict, Problem, VersionConflict
 from trialbook.core.hash_chain import Event, Link
 from trialbook.core.inputs import MAX_LISTED_ERRORS, together
-from trialbook.core.pacing import give_way
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, State
 from trialbook.language import Text
@@ -102,7 +101,6 @@ class Appending:
         instant = max(self._present, self._last + 1)
         self._recorded_at = times.utc_text(instant)
         for index, draft in enumerate(batch.drafts):
-            give_way()
             if batch.step and index % 1000 == 999:
                 batch.step(1000)
             try:

@@ -10,7 +10,6 @@ import orjson
 from trialbook.core import hash_chain
 from trialbook.core.errors import Damage, Problem
 from trialbook.core.hash_chain import Link
-from trialbook.core.pacing import paced
 from trialbook.core.receipts import Signed
 from trialbook.core.streams import State
 from trialbook.language import Text
@@ -49,7 +48,7 @@ def check_chain(
     """
     state, heads, headlines, link = None, {}, {}, None
     try:
-        for link in paced(_sound(stream, links)):
+        for link in _sound(stream, links):
             if state is None:
                 state = start(KINDS[stream.partition("/")[0]], link.text)
             else:

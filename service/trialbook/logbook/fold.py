@@ -9,7 +9,6 @@ from sqlalchemy import Connection
 
 from trialbook.core.errors import Damage, Problem
 from trialbook.core.hash_chain import NO_HASH, SCHEMA, Event, Link, link_hash
-from trialbook.core.pacing import paced
 from trialbook.core.streams import Projection, State
 from trialbook.language import Text
 from trialbook.store import log
@@ -40,7 +39,7 @@ def catch_up(connection: Connection, state: State, head: log.Head) -> None:
     stream = state.stream(state.id)
     try:
         pages = log.texts(connection, stream, state.version, head.version)
-        advance(state, paced(chain.from_iterable(pages)))
+        advance(state, chain.from_iterable(pages))
     except REPLAY_ERRORS as error:
         raise _damaged(stream) from error
     if (state.version, state.head) != head:

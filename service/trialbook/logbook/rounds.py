@@ -13,7 +13,6 @@ from contextlib import suppress
 from itertools import islice
 from typing import Any, Generic, TypeVar
 
-from trialbook.core.pacing import begin_work
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.cache import Slot
 from trialbook.logbook.writer import Write
@@ -107,7 +106,6 @@ class Rounds(Generic[W]):
                 self._loop.call_soon_threadsafe(self._keep_going)
         for write in _taken(self._undecided):
             self._begun += 1
-            begin_work()
             if not write.error:
                 try:
                     self._decide(write)

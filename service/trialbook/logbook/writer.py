@@ -9,7 +9,6 @@ from sqlalchemy import Connection
 
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import begin_work
 from trialbook.core.streams import Projection, State
 from trialbook.logbook.append import Appending, Batch, Receipt
 from trialbook.logbook.cache import Slot
@@ -118,7 +117,6 @@ class Writer:
         """
         try:
             with self._database.writing() as connection:
-                begin_work()  # so that it does not pause while others wait for the lock
                 heads = log.heads(
                     connection, [each.slot.stream for each in writes], "wait" if wait else "skip"
                 )

@@ -12,7 +12,6 @@ import orjson
 
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import paced
 from trialbook.core.packed_texts import PackedTexts
 from trialbook.core.questions import record_number
 from trialbook.core.streams import Draft, parse_draft
@@ -37,7 +36,7 @@ class Drafts(Sequence[Draft]):
         self._alike: list[Proposal] = []  # for each, one that stands for all of its table and kind
         self._texts, self.ids = PackedTexts(), PackedTexts()
         alike: dict[object, Proposal] = {}
-        for proposal, event in paced(_in_order(plan)):
+        for proposal, event in _in_order(plan):
             if _is_valid(event, proposal, findings):
                 kind = proposal.event["type"]
                 shape = id(proposal.table), kind, proposal.stated, proposal.fault is None

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pydantic import BaseModel, Field
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import paced
 from trialbook.logbook.book import Logbook
 from trialbook.trial.model.packing import has_field, unpack
 from trialbook.trial.model.records import fields
@@ -45,7 +44,7 @@ def import_of(event: Event) -> str | None:
 
 def revised_with(key: str, revisions: Revisions) -> Iterator[Event]:
     """The corrections and voids that have this key, each once."""
-    return map(unpack, paced(dict.fromkeys(each for each in revisions.later() if has_field(each, key))))
+    return map(unpack, dict.fromkeys(each for each in revisions.later() if has_field(each, key)))
 
 
 def past_imports(logbook: Logbook, id: str) -> list[PastImport]:
@@ -62,7 +61,7 @@ def past_imports(logbook: Logbook, id: str) -> list[PastImport]:
         return found[id]
 
     for records in (live, voided):
-        for record in paced(records):
+        for record in records:
             if made_by := import_of(event := fields(record)):
                 past = entry(made_by, event)
                 past.added += 1

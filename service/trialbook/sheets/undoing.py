@@ -9,7 +9,6 @@ from pydantic import BaseModel, Field
 
 from trialbook.core.errors import Closed, Conflict, NotFound, Problem, VersionConflict
 from trialbook.core.inputs import Input, Reason, quoted
-from trialbook.core.pacing import paced
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, RecordVoided
 from trialbook.language import Language, Text
@@ -134,7 +133,7 @@ def _void(
 
 
 def _made_by(id: str, records: list[Record]) -> Iterator[Record]:
-    return (record for record in paced(records) if import_of(fields(record)) == id)
+    return (record for record in records if import_of(fields(record)) == id)
 
 
 def _sort_out(state: Trial, records: list[Record]) -> tuple[list[str], dict[str, Text]]:

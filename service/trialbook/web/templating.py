@@ -19,7 +19,6 @@ from jinja2.filters import make_attrgetter, sync_do_join
 from jinja2.nodes import EvalContext
 from markupsafe import Markup
 
-from trialbook.core.pacing import paced
 from trialbook.core.times import zone_names
 from trialbook.inspection.selection import asked_of_machine, asked_of_maker
 from trialbook.language import LANGUAGES, Language, Text, ngettext, pgettext
@@ -184,7 +183,6 @@ def _environment(language: Language) -> Environment:
         join=_join,
         brief=_brief,
         only=_only,
-        paced=paced,
     )
     environment.globals.update(
         t=t,

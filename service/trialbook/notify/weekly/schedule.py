@@ -9,7 +9,6 @@ import orjson
 from trialbook.core import times
 from trialbook.core.hash_chain import Event, arrival
 from trialbook.core.jobs import failure_logged
-from trialbook.core.pacing import paced
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.clock_watch import TOLERANCE
 from trialbook.logbook.trials import trial_card
@@ -44,7 +43,7 @@ class Schedule:
         self._take_back_premature(newest_week, now)
         with self._logbook.database.reading() as connection:
             behind = summaries.behind(connection, Trial.kind, newest_week.name)
-        for stream, cursor in paced(behind):
+        for stream, cursor in behind:
             if stopping.is_set():
                 return
             trial = stream.partition("/")[2]

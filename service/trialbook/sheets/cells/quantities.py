@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Literal
 
-from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, folded
 from trialbook.sheets.cells.units import CURRENCIES, UNITS, Measure, sizes
@@ -39,7 +38,7 @@ _UNCLEAR_MARK = Text(
 def marks_shown(cells: Iterable[Cell]) -> set[DecimalMark]:
     """The decimal marks that these cells prove: 8,5 proves a comma, and 1,200 proves nothing."""
     marks: set[DecimalMark] = set()
-    for cell in paced(cells):
+    for cell in cells:
         if isinstance(cell, str) and (found := _AMOUNT.fullmatch(folded(cell[:_LONGEST]))):
             readings = _readings(found[2])
             if len(readings) == 1:

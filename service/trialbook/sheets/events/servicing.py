@@ -4,7 +4,6 @@ import re
 from collections import Counter
 
 from trialbook.core.inputs import quoted
-from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, folded, is_numeric, text_of
 from trialbook.sheets.cells.words import meaning_of
@@ -53,7 +52,7 @@ def _ask_about(table: Table, column: Column, faults: list[Row], findings: Findin
     suspects = Counter(
         {
             cell: count
-            for cell, count in paced(cells.items())
+            for cell, count in cells.items()
             if _sounds_like_it(cell) or (is_ticked and meaning_of("finished", cell))
         }
     )

@@ -6,7 +6,6 @@ from datetime import datetime
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.findings import Findings
@@ -47,7 +46,7 @@ def _seconds(text: str, zone: ZoneInfo) -> float:
 def _overlapping(stops: list[_Stop]) -> Iterator[tuple[int, int]]:
     """Each row that starts before an earlier stop has ended, with the row of that stop."""
     last, *rest = sorted(stops, key=lambda stop: (stop.start, -stop.end))
-    for stop in paced(rest):
+    for stop in rest:
         if stop.start < last.end and stop.row != last.row:
             yield stop.row, last.row
         if stop.end > last.end:

@@ -10,7 +10,6 @@ import orjson
 
 from trialbook.core.errors import Refusal
 from trialbook.core.inputs import quoted
-from trialbook.core.pacing import paced
 from trialbook.core.packed_texts import PackedTexts
 from trialbook.language import Text
 from trialbook.sheets.cells.moments import ORDERS, DateOrder, Moment, orders_shown, read_moment
@@ -58,7 +57,7 @@ class Entries:
         self._texts.append(orjson.dumps(values).decode())
 
     def __iter__(self) -> Iterator[Values]:
-        return paced(map(orjson.loads, self._texts))
+        return map(orjson.loads, self._texts)
 
 
 def read_defaults(options: ImportOptions) -> Values:
@@ -92,7 +91,7 @@ def read_entries(
     read_in = (
         {kind: names | {"count"} for kind, names in _READ_IN.items()} if table.is_life_data else _READ_IN
     )
-    for row in paced(table.rows):
+    for row in table.rows:
         kind, cells = table.kinds.get(row.number), row.cells
         is_bare = content and all(map(is_blank, map(cells.__getitem__, content)))
         if is_bare and not _is_listed(table, row) and not (kind and table.cell(row, "machine") != ""):

@@ -9,7 +9,6 @@ from functools import lru_cache
 from itertools import islice
 
 from trialbook.core.errors import Refusal
-from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, is_numeric, tidy
 from trialbook.sheets.files.grid import Grid
@@ -54,7 +53,7 @@ def _split(text: str, separator: str, *, last_try: bool = False) -> list[list[Ce
     rows: list[list[Cell]] = []
     tidied = lru_cache(maxsize=4096)(tidy)  # Equal cells then share their memory.
     try:
-        rows.extend([*map(tidied, row)] for row in paced(islice(reader, MAX_ROWS + 1)))
+        rows.extend([*map(tidied, row)] for row in islice(reader, MAX_ROWS + 1))
     except csv.Error:
         if last_try:
             raise refusal(Place(row=len(rows) + 1), "unreadable_file", _BAD_QUOTES) from None

@@ -13,7 +13,6 @@ from functools import lru_cache
 import orjson
 
 from trialbook.core.errors import Problem, Refusal
-from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets import limits
 from trialbook.sheets.files.grid import Grid
@@ -49,7 +48,7 @@ def read_workbook(content: bytes) -> list[Grid]:
         raise _refusal(when_starved if starved else "unreadable_file")
     grids: list[Grid] = []
     shared = lru_cache(maxsize=4096)(lambda cell: cell)  # Equal cells then share their memory.
-    for line in paced(io.BytesIO(done.stdout)):
+    for line in io.BytesIO(done.stdout):
         part = orjson.loads(line)
         if isinstance(part, str):
             raise _refusal(part)

@@ -8,7 +8,6 @@ from sys import intern
 from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import ENVELOPE, Event
-from trialbook.core.pacing import paced
 from trialbook.core.times import has_time
 from trialbook.sheets.cells.text import folded
 from trialbook.sheets.history import IMPORTED, import_of, revised_with
@@ -94,7 +93,7 @@ class Past:
         return self._repairs.get(fault, ())
 
     def of_type(self, record_type: str, records: Iterable[Record]) -> Iterator[Earlier]:
-        own = (record for record in paced(records) if type_of(record.packed) == record_type)
+        own = (record for record in records if type_of(record.packed) == record_type)
         return filter(None, (self.earlier(record.id) for record in own))
 
     def earlier(self, id: str) -> Earlier | None:

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import paced
 from trialbook.sheets.history import IMPORTED, import_of
 from trialbook.sheets.matching.earlier import day_of
 from trialbook.trial.model.packing import type_of
@@ -53,7 +52,7 @@ class Coverage:
         days = {day for days in self._days.values() for day in days if day}
         first, last = min(days, default="0"), max(days, default="9")
         surely, beyond = list[Dated](), list[Dated]()
-        for record in paced(unanswered):
+        for record in unanswered:
             if not (isinstance(record, Dated) and record.id.startswith(IMPORTED)):
                 continue
             event = fields(record)

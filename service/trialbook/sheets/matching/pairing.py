@@ -11,7 +11,6 @@ from itertools import count, islice
 from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import paced
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.matching.earlier import Earlier, comparable, day_of
@@ -49,9 +48,7 @@ class Matcher:
         """`aside`: the rows that the choices keep from giving such records."""
         self._aside, self._zone = aside, zone
         self.pairs: dict[Proposal, Earlier] = {}
-        self._rows = (
-            {proposal: comparable(proposal.event, zone) for proposal in paced(proposals)} if records else {}
-        )
+        self._rows = {proposal: comparable(proposal.event, zone) for proposal in proposals} if records else {}
         self._free = {record.id: record for record in records}
         for proposal in list(self._rows):
             if "id" in proposal.event:
@@ -107,7 +104,7 @@ class Matcher:
 
     def _pair(self, key: Key, test: Test | None = None) -> None:
         indexes: dict[tuple[str, ...], dict[Hashable, list[Earlier]]] = {}
-        for proposal, row in paced(list(self._rows.items())) if self._free else ():
+        for proposal, row in list(self._rows.items()) if self._free else ():
             stated = proposal.stated
             if stated not in indexes:
                 indexes[stated] = _index(reversed(self._free.values()), key, stated)
@@ -217,7 +214,7 @@ def _stated(rows: Iterable[Proposal]) -> set[str]:
 def _index(records: Iterable[Earlier], key: Key, stated: tuple[str, ...]) -> dict[Hashable, list[Earlier]]:
     """Each list is taken from its end."""
     index: dict[Hashable, list[Earlier]] = defaultdict(list)
-    for record in paced(records):
+    for record in records:
         for each in {key(version, stated) for version in record.versions}:
             index[each].append(record)
     return index

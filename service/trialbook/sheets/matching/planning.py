@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import quoted
-from trialbook.core.pacing import paced
 from trialbook.core.questions import record_number
 from trialbook.language import Text
 from trialbook.sheets.events.proposals import Proposal
@@ -188,7 +187,7 @@ class Planner:
         for paired in matcher.pairs.values():
             free.pop(paired.id, None)
             self._coverage.note_found(record_type, paired.batch)
-        for proposal in paced(proposals):
+        for proposal in proposals:
             if proposal.event.get("id") in self._ids:
                 self._findings.refuse(proposal.place("id"), "repeated_id", _REPEATED_ID, "id")
             elif record := matcher.pairs.get(proposal):
@@ -309,7 +308,7 @@ def _is_superseded(row: Event, stated: tuple[str, ...], record: Earlier) -> bool
 def _causes_first(proposals: list[Proposal]) -> list[Proposal]:
     waiting = {proposal.event["id"]: proposal for proposal in proposals}
     ordered: list[Proposal] = []
-    for id in paced(list(waiting)):
+    for id in list(waiting):
         causes = []
         while (proposal := waiting.pop(id, None)) is not None:
             causes.append(proposal)

@@ -4,7 +4,6 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
-from trialbook.core.pacing import paced
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, folded, is_numeric, text_of
 from trialbook.sheets.fields import KEYS
@@ -41,7 +40,7 @@ class TableFinder:
             machine = machine_in_title(cells, self._headings) or machine
         takers = [self._begin(grid, heading, machine)]
         resume = heading.after
-        for index, cells in enumerate(paced(grid.rows)):
+        for index, cells in enumerate(grid.rows):
             if index < resume:
                 continue
             table = takers[-1].table

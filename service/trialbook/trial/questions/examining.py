@@ -8,7 +8,6 @@ from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import paced
 from trialbook.trial.indexes.faults import likeness
 from trialbook.trial.indexes.ledger import Ledger
 from trialbook.trial.indexes.machine import Machine
@@ -174,7 +173,7 @@ class Examiner:
         near: list[Record] = [self._machine.enrolment, *changed, *shifts[-1:]]
         if marks:
             near.append(marks[-1].reading)
-        for record in paced(changed):
+        for record in changed:
             if isinstance(record, Shift):
                 at = bisect_left(shifts, record[:2])
                 near += [

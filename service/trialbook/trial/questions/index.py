@@ -5,7 +5,6 @@ from collections.abc import Iterable, Iterator
 from itertools import compress
 from typing import NamedTuple
 
-from trialbook.core.pacing import paced
 from trialbook.core.questions import question_id
 from trialbook.topics.questions import Answers, basis_of, digest
 from trialbook.trial.indexes.sorted_lists import add_or_remove
@@ -122,7 +121,7 @@ class QuestionIndex:
         for id in list(self._entries):
             self._keep(trial, id, ())
         self._bounds, self._striking = {}, set()
-        for name in paced(trial.ledger.machines):
+        for name in trial.ledger.machines:
             self._examine_machine(trial, name, None)
         for id in trial.voided:
             self._keep(trial, id, of_voided(trial, id))
@@ -137,7 +136,7 @@ class QuestionIndex:
                 if record.id not in live:
                     self._striking.discard(record.id)
                     self._keep(trial, record.id, of_voided(trial, record.id))
-        for name, records in paced(by_machine.items()):
+        for name, records in by_machine.items():
             if name in trial.ledger.machines:
                 self._examine_machine(trial, name, None if any(map(_bears_on_all, records)) else records)
             else:
@@ -153,7 +152,7 @@ class QuestionIndex:
             near = map(trial.ledger.records.get, examiner.affected(changed, self._bounds[name]))
             own = [record for record in near if record and getattr(record, "machine", None) == name]
             results = ((record.id, examiner.examine(record)) for record in own)
-        for id, found in paced(results):
+        for id, found in results:
             if id in self._entries or any(found):
                 self._keep(trial, id, found)
         self._bounds[name] = examiner.bounds

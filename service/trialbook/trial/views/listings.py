@@ -7,7 +7,6 @@ from typing import Any
 from pydantic import BaseModel, Field
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import give_way
 from trialbook.language import Text
 from trialbook.trial.figures import formulas
 from trialbook.trial.indexes.fault_groups import Exclusion, stated_age
@@ -173,7 +172,6 @@ def _machine(trial: TrialState, machine: Machine) -> MachineView:
 def faults(trial: TrialState, after: int = 0, machine: str | None = None) -> Iterator[FaultView]:
     """Every fault that was ever reported, in the order of the log, from the sequence after `after`."""
     for at in range(bisect_right(trial.reported, after, key=lambda each: each[0]), len(trial.reported)):
-        give_way()
         fault = trial.fault(trial.reported[at][1])
         if machine in (None, fault.machine):
             yield fault_view(trial, fault)

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from trialbook.core.pacing import paced
 from trialbook.language import Text, joined, pgettext, verbatim
 from trialbook.language.formats import Number, currency_name
 from trialbook.trial.model.records import Shift, fields
@@ -41,7 +40,7 @@ _NO_HOURS, _NO_FAULT = Text("undefined without hours"), Text("undefined without 
 def hours_section(source: Source[Trial], found: Outline) -> Section:
     """What no shift of a machine states is a dash, and not 0."""
     state, trial, totals = source.state, found.trial, source.state.totals
-    shifts = (fields(record) for record in paced(state.records.values()) if isinstance(record, Shift))
+    shifts = (fields(record) for record in state.records.values() if isinstance(record, Shift))
     optional = ("work_hours", "area_hm2")
     stated = {(shift["machine"], name) for shift in shifts for name in optional if name in shift}
     columns = {

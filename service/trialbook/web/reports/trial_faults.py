@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from trialbook.core.pacing import paced
 from trialbook.core.questions import record_number
 from trialbook.language import Text, joined, pgettext, verbatim
 from trialbook.language.formats import UNDEFINED, Number, currency_name
@@ -61,8 +60,7 @@ class FaultSections:
     def counted(self) -> Section:
         faults, figures = [each for each in self._faults if each.excluded_because in _WITHIN], self._figures
         rows = [
-            Row([*self._cells(each), _repair_time(each), Number(each.parts_cost or None)])
-            for each in paced(faults)
+            Row([*self._cells(each), _repair_time(each), Number(each.parts_cost or None)]) for each in faults
         ]
         total = Cell([Text("Total"), Text(": "), "r = ", Number(figures.faults)], columns=len(_COLUMNS))
         rows.append(Row([total, Number(figures.repair_hours), Number(figures.parts_cost)], "total"))
@@ -81,7 +79,7 @@ class FaultSections:
 
     def left_out(self) -> Section:
         faults = (each for each in self._faults if each.excluded_because not in _WITHIN)
-        rows = [[*self._cells(each), why_left_out(each, self._numbers)] for each in paced(faults)]
+        rows = [[*self._cells(each), why_left_out(each, self._numbers)] for each in faults]
         table = Table([*_COLUMNS, Column(Text("Why it is left out"), 24)], rows)
         return Section(Text("Faults left out"), [table if rows else NOTHING])
 
@@ -102,7 +100,7 @@ class FaultSections:
         runs = runs_of(copy_of(state)).values()
         ages = {group.cause.id: age / UNIT for run in runs for age, group in run.faults}
         blocks: list[Block] = []
-        for fault in paced(faults[:MAX_SHEETS]):
+        for fault in faults[:MAX_SHEETS]:
             name = [record_number(fault.sequence), fault.component or Text("Fault")]
             table = facts(self._short_facts(fault, ages.get(fault.id)), self._long_facts(fault), whole=True)
             blocks += Heading(joined(name, verbatim(" "))), table

@@ -7,7 +7,6 @@ from itertools import groupby
 from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
-from trialbook.core.pacing import paced
 from trialbook.core.questions import record_number
 from trialbook.language import Text, listed, ngettext, pgettext
 from trialbook.language.formats import Number
@@ -63,7 +62,7 @@ def entered_by(event: Event) -> Content:
 
 def corrections_annex(source: Source[Trial], trial: TrialDetail) -> Section:
     state = source.state
-    histories = (listings.revisions(state, id) for id in paced(state.revisions))
+    histories = (listings.revisions(state, id) for id in state.revisions)
     pairs = [(made, revision) for made, *later in histories for revision in later]
     pairs.sort(key=lambda pair: (pair[1].sequence, pair[0].sequence))
     numbers = numbers_named_in(
@@ -79,7 +78,7 @@ def corrections_annex(source: Source[Trial], trial: TrialDetail) -> Section:
             each.reason,
             source.signed(entered_by(dict(each)), each.recorded_at),
         ]
-        for made, each in paced(pairs)
+        for made, each in pairs
     ]
     columns = [
         Column(Text("No."), 8),
@@ -94,7 +93,7 @@ def corrections_annex(source: Source[Trial], trial: TrialDetail) -> Section:
 
 def late_entries(source: Source[Trial]) -> list[LateEntries]:
     found = defaultdict(list)
-    for record in paced(source.state.records.values()):
+    for record in source.state.records.values():
         event = fields(record)
         entered = source.day(event.get("first_recorded_at", event["recorded_at"]))
         delay = date.fromisoformat(entered) - date.fromisoformat(source.day(event["occurred_at"]))
@@ -115,9 +114,7 @@ def late_sentence(late: Sequence[LateEntries]) -> Iterator[Block]:
 
 def records_annex(source: Source[Trial], late: Sequence[LateEntries]) -> Section:
     """As they stand after any corrections."""
-    records = [
-        fields(each) for each in paced(sorted(source.state.records.values(), key=lambda each: each[:2]))
-    ]
+    records = [fields(each) for each in sorted(source.state.records.values(), key=lambda each: each[:2])]
     blocks: list[Block] = []
     for heading, types, names in _TABLES:
         if own := sorted(
@@ -153,7 +150,7 @@ def _records(source: Source[Trial], records: Sequence[Event], names: Sequence[st
             entered_by(each),
             *([each.get("note")] if has_notes else []),
         ]
-        for each in paced(records)
+        for each in records
     ]
     return Table(columns, rows)
 
@@ -161,7 +158,7 @@ def _records(source: Source[Trial], records: Sequence[Event], names: Sequence[st
 def _late(source: Source[Trial], late: Sequence[LateEntries]) -> Table:
     rows: list[list[Content]] = []
     for day, name, records in late:
-        days = sorted(source.day(each["occurred_at"]) for each in paced(records))
+        days = sorted(source.day(each["occurred_at"]) for each in records)
         rows.append(
             [
                 day,

@@ -13,7 +13,6 @@ from docx.shared import Emu, Mm, Pt, RGBColor
 from docx.table import _Cell, _Row
 from docx.text.paragraph import Paragraph as WordParagraph
 
-from trialbook.core.pacing import paced
 from trialbook.language import Language, Text, direction
 from trialbook.web.reports import document as parts
 from trialbook.web.reports.document import Cell, Content, Placed, Report
@@ -140,7 +139,7 @@ class _Writer:
             rows.insert(
                 0, (parts.Row(headings), [Placed(cell, at, False) for at, cell in enumerate(headings)])
             )
-        for at, (row, cells) in enumerate(paced(rows)):
+        for at, (row, cells) in enumerate(rows):
             is_headings, below = at == 0 and block.has_headings, rows[at + 1][1] if at + 1 < len(rows) else []
             stays = is_headings or (block.whole and bool(below)) or any(each.continued for each in below)
             tr = table._tbl.add_tr()
