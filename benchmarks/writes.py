@@ -8,6 +8,8 @@ from itertools import count
 from pathlib import Path
 from threading import Event
 
+from trialbook.logbook.group_commit import LAG_SECONDS
+
 from benchmarks.histories import SEASON_DAYS, SEASON_START, records
 from benchmarks.measuring import CONNECTIONS, Bare, run_wrk, side_by_side
 from benchmarks.peers import start_baseline
@@ -16,7 +18,6 @@ from tests.notify.receivers import LOOPBACK, HttpReceiver, subscribe
 from tests.support.client import ADMIN_TOKEN
 from tests.support.events import enrol, shift
 from tests.support.postgres import Postgres
-from trialbook.logbook.group_commit import LAG_SECONDS
 
 BETWEEN_SHIFTS = 4 * 3600  # as in writes.lua
 IMPORTED_ROWS = REPORTED_EVENTS = 10_000

@@ -1,116 +1,89 @@
-"""The web application: the API, the pages and the background work, in one process."""
+"""The web application: the API, the pages and the background jobs."""
 
 import asyncio
 import gc
 import os
 import signal
-import sys
 import threading
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from importlib import import_module
 from importlib.metadata import version
 from multiprocessing import parent_process
 from multiprocessing.process import BaseProcess
-from pkgutil import iter_modules
 
-from fastapi import APIRouter, FastAPI
-from fastapi.middleware.asyncexitstack import AsyncExitStackMiddleware
-from starlette.middleware.cors import CORSMiddleware
+from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.middleware.gzip import GZipMiddleware
+from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
-from trialbook.api import document
+from trialbook.api import routers as api
 from trialbook.api.access import Authenticator
-from trialbook.api.errors import Answering
-from trialbook.api.guard import GuardedRoute
-from trialbook.api.keeper import Keeper
-from trialbook.api.matching import Matching
-from trialbook.api.tracing import Tracing
+from trialbook.api.append_queue import AppendQueue
+from trialbook.api.document import documented_app
+from trialbook.api.errors import answer_error
+from trialbook.api.response_cache import COMPRESSION_LEVEL, LEAST_COMPRESSED_BYTES, ResponseCache
+from trialbook.api.threads import ThreadShares
+from trialbook.api.tracing import TracingMiddleware
+from trialbook.core.errors import Problem
 from trialbook.core.jobs import running_jobs
 from trialbook.core.logs import log_as_json
-from trialbook.logbook.group_commit import GroupCommitter
 from trialbook.service import Service, open_service
 from trialbook.settings import Settings
 from trialbook.store.shared_reads import SharedReads
-from trialbook.web.page_request import with_not_found_page
-
-# Each router in these modules and packages is served. The API's are in the order of its document.
-_ROUTES = (
-    "api.metrics",
-    "api.events",
-    "api.trials",
-    "api.analysis",
-    "api.feeds",
-    "api.imports",
-    "api.exports",
-    "api.inspections",
-    "api.standards",
-    "api.notifications",
-    "api.tokens",
-    "api.health",
-    "api.status",
-    "api",
-    "web.reports.routes",
-    "web.pages",
-    "web.assets",
-)
-
-
-def _routers() -> Iterable[APIRouter]:
-    found: dict[int, APIRouter] = {}
-    for name in _ROUTES:
-        module = import_module(f"trialbook.{name}")
-        inner = iter_modules(getattr(module, "__path__", ()), f"{module.__name__}.")
-        for each in (module, *(import_module(info.name) for info in inner)):
-            found |= {id(value): value for value in vars(each).values() if isinstance(value, APIRouter)}
-    return found.values()
+from trialbook.web import routers as web
+from trialbook.web.page_request import answer_not_found
+from trialbook.web.pages import dashboard
 
 
 def routes_only() -> FastAPI:
     """The application without a service behind it, which is enough for its OpenAPI document."""
-    app = document.documented_app(
+    app = documented_app(
         title="Trialbook",
         version=version("trialbook"),
         lifespan=_lifespan,
         telemetry={"tracing": False, "metrics": False, "logs": False},  # else looked for in every request
     )
-    for router in _routers():
-        if not issubclass(router.route_class, GuardedRoute):
-            raise TypeError("a router must check its routes' roles: make it with guarded_router")
-        app.router.routes += router.routes
-    app.router.default = with_not_found_page(app.router.default)
+    # Routes are tried in turn, and every open dashboard polls its page.
+    for router in (dashboard.router, *api.ROUTERS, *web.ROUTERS):
+        app.include_router(router)
+    for kind in (Problem, RequestValidationError, HTTPException, Exception):
+        app.add_exception_handler(kind, answer_error)
+    app.add_exception_handler(404, answer_not_found)
     return app
 
 
-def create_app(service: Service) -> ASGIApp:
+def create_app(service: Service) -> FastAPI:
     app = routes_only()
     app.state.service = service
-    reads = SharedReads(service.database)
-    app.state.authenticator = Authenticator(service, reads)
-    app.state.keeper = Keeper(service, reads)
-    app.router.middleware_stack = Matching(app.router)
-    app.middleware_stack = Answering(AsyncExitStackMiddleware(app.router))
+    app.state.reads = SharedReads(service.database)
+    app.state.authenticator = Authenticator(service, app.state.reads)
+    app.state.responses = ResponseCache(service)
+    app.state.threads = ThreadShares()
+    app.state.appends = AppendQueue(service.logbook)
+    app.add_middleware(GZipMiddleware, minimum_size=LEAST_COMPRESSED_BYTES, compresslevel=COMPRESSION_LEVEL)
     if origins := service.settings.cors_origins:
-        app.middleware_stack = CORSMiddleware(
-            app.middleware_stack,
+        app.add_middleware(
+            CORSMiddleware,
             allow_origins=origins,
-            allow_methods=["GET", "POST", "PATCH", "DELETE"],
+            allow_methods=["GET", "POST", "PUT", "PATCH", "DELETE"],
             allow_headers=["Authorization", "If-None-Match", "X-Request-ID"],
             expose_headers=["ETag", "Retry-After", "X-Request-ID"],
         )
-    return Tracing(app)
+    app.add_middleware(TracingMiddleware)
+    return app
 
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
-    app.state.committer = committer = GroupCommitter(service.logbook)
     try:
         async with service.notifier.sending(), running_jobs(service.jobs()):
             yield
     finally:
-        await committer.close()
-        await asyncio.to_thread(app.state.keeper.close)
+        await app.state.appends.close()
+        await asyncio.to_thread(app.state.reads.close)
         await asyncio.to_thread(service.caretaker.leave)
         await asyncio.to_thread(service.close)
 
@@ -125,9 +98,6 @@ def worker(*, create: bool = True) -> ASGIApp:
     """What each of uvicorn's processes runs."""
     settings = Settings.read(os.environ)
     log_as_json(settings.log_level)
-    # A thread that computes hands the interpreter back to polls after 1 ms, not after 5. With less, threads
-    # spend their time on switching, and on Windows, which waits in whole milliseconds, they would spin.
-    sys.setswitchinterval(0.001)
     if supervisor := parent_process():
         threading.Thread(target=_stop_with, args=(supervisor,), daemon=True).start()
     app = create_app(open_service(settings, create=create))

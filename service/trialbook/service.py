@@ -16,7 +16,7 @@ from trialbook.logbook.issuing import take_numbers
 from trialbook.logbook.phones import Phones
 from trialbook.logbook.signing import Signer
 from trialbook.logbook.tokens import Tokens
-from trialbook.notify.alerts import Alerts, watched
+from trialbook.notify.alerts import Alerts
 from trialbook.notify.channels import open_channels
 from trialbook.notify.delivery.sender import Sender
 from trialbook.notify.notifier import Notifier
@@ -121,7 +121,6 @@ def _notifier(settings: NotifySettings, logbook: Logbook, signer: Signer) -> Not
     subscriptions = Subscriptions(database, channels, timeout, clock, sender.wake)
     summaries = Summaries(logbook, signer, sender.wake)
     question_alerts = QuestionAlerts(logbook, sender.wake)
-    logbook.watched = watched
     logbook.listeners += [Alerts(clock, sender.wake), question_alerts.note]
     schedule = Schedule(logbook, summaries, settings.summary_time)
     return Notifier(settings, logbook, sender, subscriptions, summaries, schedule, question_alerts)

@@ -30,11 +30,11 @@ from tests.support.events import (
 )
 from tests.support.issuing import INSPECTION, TRIAL, issue, post, sign, state
 from tests.support.photos import attach, take_off
+from tests.support.routes import ROUTES
 from trialbook.api.access import COOKIE, csrf_token
 from trialbook.api.guard import GuardedRoute
 from trialbook.api.rates import RateLimiter
 from trialbook.inspection.events import EVENT_MODELS as INSPECTION_MODELS
-from trialbook.server import routes_only
 from trialbook.trial.model.events import EVENT_MODELS
 
 ROLES = ["viewer", "witness", "operator", "engineer", "admin"]
@@ -90,7 +90,6 @@ def is_guarded(route):
     return isinstance(route, GuardedRoute) and route.needs.role is not None
 
 
-ROUTES = routes_only().routes
 GUARDED = [(method, route.path) for route in ROUTES if is_guarded(route) for method in route.methods]
 
 

@@ -6,13 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.api.test_holding_up import waiting_for_a_stream
 from tests.inspection.machines import link
 from tests.support.client import ok
 from tests.support.events import enrol, shift
 from tests.support.servers import wait_for
 from trialbook.core.errors import Outage
 from trialbook.language import Text
-from trialbook.logbook import cache, turns
+from trialbook.logbook import cache
 from trialbook.trial.stream import Trial
 
 TRIALS = ("a", "b", "c")
@@ -75,11 +76,10 @@ def assert_freed_once_dropped(logbook, monkeypatch):
 def test_a_read_that_had_to_wait_keeps_no_state(
     api, logbook, assert_freed_once_dropped, address, monkeypatch
 ):
-    gave_way, busy = [], turns.Busy.__init__
-    monkeypatch.setattr(turns.Busy, "__init__", lambda *given: gave_way.append(1) or busy(*given))
     with ThreadPoolExecutor() as pool, logbook.reading(Trial, "a"):
+        waiting = waiting_for_a_stream(monkeypatch)
         reader = pool.submit(api.get, address)
-        wait_for(lambda: gave_way)
+        wait_for(lambda: waiting)
     assert reader.result().status_code == 200
     assert_freed_once_dropped()
 

@@ -10,9 +10,10 @@ import pytest
 from tests.support.client import ok, refused, serving
 from tests.support.events import correct, enrol, fault, repair, shift, void
 from tests.support.servers import wait_for
+from trialbook.api.threads import ThreadShares
 from trialbook.core.errors import Conflict
 from trialbook.language import Text
-from trialbook.logbook import group_commit, rounds, turns
+from trialbook.logbook import cache
 from trialbook.trial.stream import Trial
 
 NEVER = 60  # seconds after which a test has hung
@@ -47,6 +48,13 @@ def stopped_at(monkeypatch, is_gate):
         yield lambda: wait_for(reached.is_set)
     finally:
         opened.set()
+
+
+def waiting_for_a_stream(monkeypatch):
+    """Grows by one for each request that asks for a thread."""
+    asking, one_for = [], ThreadShares.one_for
+    monkeypatch.setattr(ThreadShares, "one_for", lambda *given: asking.append(1) or one_for(*given))
+    return asking
 
 
 def others_go_on(api, pool):
@@ -87,13 +95,12 @@ def test_an_import_that_is_being_checked_holds_up_no_other_trial(api, pool, monk
 
 
 @pytest.mark.both_databases
-def test_readers_of_a_locked_trial_hold_no_threads(api, pool, monkeypatch):
+def test_readers_of_a_locked_trial_leave_threads_for_the_others(api, pool, monkeypatch):
     """They are more than any pool has threads, and no two ask the same."""
-    gave_way, busy = [], turns.Busy.__init__
-    monkeypatch.setattr(turns.Busy, "__init__", lambda *given: gave_way.append(1) or busy(*given))
+    waiting = waiting_for_a_stream(monkeypatch)
     with api.service.logbook.reading(Trial, "t1"):
         readers = [pool.submit(api.metrics, machine="A", confidence=0.5 + n / 100) for n in range(45)]
-        wait_for(lambda: len(gave_way) >= len(readers))
+        wait_for(lambda: len(waiting) >= len(readers))
         others_go_on(api, pool)
         assert not any(each.done() for each in readers)
     assert [each.result()["operating_hours"] for each in readers] == [1] * 45
@@ -101,8 +108,7 @@ def test_readers_of_a_locked_trial_hold_no_threads(api, pool, monkeypatch):
 
 def test_waiting_for_a_trial_ends_in_503_and_leaves_no_trace(api, monkeypatch):
     with monkeypatch.context() as patch, api.service.logbook.reading(Trial, "t1"):
-        for module in (turns, group_commit):
-            patch.setattr(module, "PATIENCE_SECONDS", 0.05)
+        patch.setattr(cache, "PATIENCE_SECONDS", 0.05)
         for response in (api.try_record(shift(2)), api.get("/v1/trials/t1/metrics?machine=A")):
             refused(response, 503, "log_busy")
             assert response.headers["retry-after"] == "2"
@@ -139,20 +145,15 @@ def test_an_append_is_judged_by_what_another_process_has_added(api, environ, clo
 @pytest.mark.both_databases
 @pytest.mark.parametrize("error", [None, Conflict("id_conflict", Text("none"))])
 def test_trials_share_a_commit_and_one_that_fails_in_it_fails_no_other(api, monkeypatch, error):
-    commits, committer = [], api.app.app.state.committer._rounds
+    commits, writer = [], api.service.logbook.writer
 
     def listener(connection, changes):
         commits.append(ids := sorted(change.state.id for change in changes))
         if error and "t2" in ids:
             raise error
 
-    async def until_all_have_come():
-        while len(committer._new) < 3 and not commits:
-            await group_commit.asyncio.sleep(0.001)
-
     api.service.logbook.listeners.append(listener)
-    monkeypatch.setattr(committer, "_let_others_join", until_all_have_come)
-    monkeypatch.setattr(rounds, "_SLOW_SECONDS", NEVER)
+    writer._thread.submit(wait_for, lambda: writer._waiting.qsize() == 3)
     with ThreadPoolExecutor(3) as pool:
         t1, t2, t3 = pool.map(lambda id: api.try_record(shift(2), trial=id), ("t1", "t2", "t3"))
     assert commits[0] == ["t1", "t2", "t3"]

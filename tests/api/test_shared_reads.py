@@ -7,7 +7,7 @@ import pytest
 from sqlalchemy import bindparam, select
 
 from tests.support.events import enrol
-from trialbook.store.shared_reads import Probe, SharedReads
+from trialbook.store.shared_reads import RowQuery, SharedReads
 from trialbook.store.tables import StreamRow, table
 
 pytestmark = pytest.mark.both_databases
@@ -29,11 +29,11 @@ def test_those_who_wait_together_share_a_row_and_each_gets_their_own(api):
         api.open(id=id)
     api.record(enrol())
     rows = []
-    probe = Probe(VERSION, lambda row: rows.append(row) or row[0])
+    query = RowQuery(VERSION, lambda row: rows.append(row) or row[0])
 
     async def ask(reads):
         names = ["t1", "absent", '甲 "2", {x}'] * 5
-        return await asyncio.gather(*(reads.get(probe, f"trial/{name}") for name in names))
+        return await asyncio.gather(*(reads.get(query, f"trial/{name}") for name in names))
 
     assert reading(api, ask) == [2, None, 1] * 5
     assert len(rows) == 2
@@ -50,10 +50,10 @@ def test_one_who_comes_during_a_query_waits_for_the_next(api):
             if not has_written.is_set():
                 api.record(enrol())
                 has_written.set()
-                loop.call_soon_threadsafe(lambda: late.append(reads.get(probe, "trial/t1")))
+                loop.call_soon_threadsafe(lambda: late.append(reads.get(query, "trial/t1")))
             return row[0]
 
-        probe = Probe(VERSION, read)
-        return await reads.get(probe, "trial/t1"), await late[0]
+        query = RowQuery(VERSION, read)
+        return await reads.get(query, "trial/t1"), await late[0]
 
     assert reading(api, ask) == (1, 2)

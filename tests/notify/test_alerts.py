@@ -6,7 +6,6 @@ from tests.notify.receivers import history, subscribe
 from tests.support.client import ok
 from tests.support.commands import trialbook
 from tests.support.events import amend, answer, close, correct, enrol, fault, reopen, ruling, shift, void
-from trialbook.logbook import rounds
 from trialbook.notify.question_alerts import QuestionAlerts
 
 pytestmark = pytest.mark.usefixtures("no_schedule")
@@ -17,14 +16,8 @@ def receiver(listen):
     return listen()
 
 
-@pytest.fixture(params=["figures stored", "figures lag"])
-def either_way(request, monkeypatch):
-    if request.param == "figures lag":
-        monkeypatch.setattr(rounds, "_CROWDED", 1)
-
-
 @pytest.fixture
-def alerts(api, receiver, either_way):
+def alerts(api, receiver):
     """Records events, and gives the titles of the alerts that they caused."""
     api.open(name="Harvester")
     api.record(enrol())
@@ -80,7 +73,7 @@ def test_rulings_and_voids_are_announced_for_faults_that_were(alerts, receiver):
 
 
 @pytest.fixture
-def questions_announced(api, receiver, either_way):
+def questions_announced(api, receiver):
     """Records events, runs the job as two replicas would, and gives the questions that were newly announced."""
     api.open()
     api.record(enrol(), *(shift(10, 8, on=f"2026-06-{day:02}") for day in range(1, 21)))

@@ -6,7 +6,7 @@ from trialbook.core import hash_chain, times
 from trialbook.core.errors import Problem
 from trialbook.core.roles import Caller
 from trialbook.core.streams import parse_drafts
-from trialbook.logbook.append import Appending, Batch, sealed
+from trialbook.logbook.append import Batch, PendingEvents, sealed
 from trialbook.logbook.fold import advance, start
 from trialbook.standards.catalog import load_catalog
 from trialbook.trial.decisions.decide import opening
@@ -29,12 +29,12 @@ class Desk:
         self.trial = start(Trial, self.texts[0])
 
     def send(self, *events, by=ENGINEER, at=NOW):
-        appending = Appending(self.trial, {}, at)
-        outcome = appending.answer(Batch(parse_drafts(list(events), EVENT_MODELS), by))
-        appending.commit()
+        pending = PendingEvents(self.trial, {}, at)
+        outcome = pending.answer(Batch(parse_drafts(list(events), EVENT_MODELS), by))
+        pending.keep()
         if isinstance(outcome, Problem):
             raise outcome
-        self.texts += [link.text for link in appending.links]
+        self.texts += [link.text for link in pending.links]
         return self
 
     def send_each(self, *events, by=ENGINEER):

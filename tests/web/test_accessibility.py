@@ -11,12 +11,11 @@ from playwright.sync_api import expect
 
 from tests.support.client import ADMIN_TOKEN, ok
 from tests.support.photos import picture
+from tests.support.routes import GETS
 from tests.web.chromium import PHONE
 from tests.web.phone import Phone
-from trialbook.api.guard import GuardedRoute
 from trialbook.demo.fill import fill
 from trialbook.language import LANGUAGES
-from trialbook.server import routes_only
 from trialbook.service import open_service
 from trialbook.settings import Settings
 from trialbook.web.page_request import PageRoute
@@ -41,11 +40,8 @@ def demo(environ, servers):
 
 def pages_of(api):
     """One address for each route that gives a page. A route with an id of its own is reached by a link to it."""
-    routes = [
-        each for each in routes_only().routes if isinstance(each, GuardedRoute) and "GET" in each.methods
-    ]
     links, found = set(), []
-    for route in sorted(routes, key=lambda each: "{" in sampled(each.path)):
+    for route in sorted(GETS, key=lambda each: "{" in sampled(each.path)):
         is_page = isinstance(route, PageRoute)
         if route.include_in_schema and not is_page:
             continue

@@ -5,7 +5,6 @@ import hmac
 
 from starlette.requests import Request
 
-from trialbook.api.bodies import header
 from trialbook.api.rates import RateLimiter
 from trialbook.core.errors import BadToken, Forbidden, NotSignedIn, Problem, TooFrequent
 from trialbook.core.roles import Caller
@@ -55,7 +54,7 @@ class Authenticator:
 
 
 def _token(request: Request) -> str:
-    scheme, _, value = header(request.scope, b"authorization").decode("latin-1").partition(" ")
+    scheme, _, value = request.headers.get("authorization", "").partition(" ")
     if (scheme := scheme.lower()) == "bearer" and (token := value.strip()):
         return token
     writes = request.method not in _SAFE_METHODS

@@ -10,8 +10,8 @@ from trialbook.analysis.outlook import Outlook, outlook
 from trialbook.analysis.pareto import Measure
 from trialbook.analysis.planner import FixedPlan, Question, Rule, plan, rule_of
 from trialbook.api.answers import KnownAt, Version
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheCaller, TheService, TrialId, check_sees, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.api.metrics import MachineId
 from trialbook.core.inputs import Id
 from trialbook.logbook.trials import trial_as_of
@@ -25,7 +25,7 @@ router = guarded_router("analysis")
 
 @router.get("/v1/trials/{trial}/outlook")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_outlook(
     service: TheService, trial: TrialId, version: Version = None, known_at: KnownAt = None
 ) -> Outlook:
@@ -36,7 +36,7 @@ def get_outlook(
 
 @router.get("/v1/trials/{trial}/analysis")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_analysis(
     service: TheService,
     trial: TrialId,
@@ -54,7 +54,7 @@ def get_analysis(
 
 @router.get("/v1/compare")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def compare_trials(
     service: TheService,
     caller: TheCaller,
@@ -75,7 +75,7 @@ def compare_trials(
 
 @router.get("/v1/plan")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def get_plan(service: TheService, caller: TheCaller, question: Annotated[Question, Query()]) -> FixedPlan:
     """A test plan and its operating characteristic.
 

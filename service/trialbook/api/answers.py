@@ -1,17 +1,16 @@
-"""What many routes share: a ready response, a page of a list, and the parameters that choose a version."""
+"""What many routes share: a page of a list, and the parameters that choose a version."""
 
 from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Annotated, Any, Generic, TypeVar
 
-from fastapi import Query, Response
+from fastapi import Query
 from pydantic import BaseModel, Field
 
 from trialbook.core.inputs import Id
 
 ItemT = TypeVar("ItemT")
 CursorT = TypeVar("CursorT", int, str)
-Headers = list[tuple[bytes, bytes]]
 
 JSON = "application/json"
 PAGE_SIZE = 100
@@ -28,13 +27,6 @@ Version = Annotated[int | None, Query(ge=1, le=2**53, description="As it stood a
 KnownAt = Annotated[
     str | None, Query(max_length=64, description="As it stood with what was recorded by this time.")
 ]
-
-
-class Ready(Response):
-    """A response whose headers are already as they are sent."""
-
-    def __init__(self, status: int, headers: Headers, body: bytes) -> None:
-        self.status_code, self.raw_headers, self.body, self.background = status, headers.copy(), body, None
 
 
 class Page(BaseModel, Generic[ItemT, CursorT]):

@@ -5,8 +5,7 @@ import json
 from functools import lru_cache
 from typing import Any
 
-from starlette.requests import Request
-from starlette.types import Scope
+from starlette.requests import ClientDisconnect, Request
 
 from trialbook.core.errors import CutShort, Problem, Refusal, TooLarge
 from trialbook.core.inputs import MAX_DEPTH, quoted
@@ -21,36 +20,28 @@ _UNREAD = object()
 _CUT_SHORT = Text("The body was cut short, and nothing was stored. Send it again.")
 
 
-def header(scope: Scope, name: bytes) -> bytes:
-    """The first of that name, or nothing. `request.headers` takes several times as long."""
-    for each, value in scope["headers"]:
-        if each == name:
-            return bytes(value)
-    return b""
-
-
 class BoundedRequest(Request):
     """Read it with `body` or `json`."""
 
     max_bytes = MAX_BODY_BYTES
+    _received: bytes | None = None
     _parsed: Any = _UNREAD
 
     async def body(self) -> bytes:
-        if not hasattr(self, "_body"):
-            declared = header(self.scope, b"content-length")
-            if declared.isdigit() and int(declared) > self.max_bytes:
+        if self._received is None:
+            declared = self.headers.get("content-length", "")
+            if declared.isdecimal() and int(declared) > self.max_bytes:
                 raise self._too_large()
-            received, more = bytearray(), True
-            while more:
-                message = await self.receive()
-                if message["type"] == "http.disconnect":
-                    raise CutShort("incomplete_body", _CUT_SHORT)
-                received += message.get("body", b"")
-                if len(received) > self.max_bytes:
-                    raise self._too_large()
-                more = message.get("more_body", False)
-            self._body = bytes(received)
-        return self._body
+            received = bytearray()
+            try:
+                async for chunk in self.stream():
+                    received += chunk
+                    if len(received) > self.max_bytes:
+                        raise self._too_large()
+            except ClientDisconnect:
+                raise CutShort("incomplete_body", _CUT_SHORT) from None
+            self._received = bytes(received)
+        return self._received
 
     async def json(self) -> Any:
         if self._parsed is _UNREAD:

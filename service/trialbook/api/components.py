@@ -17,8 +17,8 @@ from trialbook.api.answers import (
     Version,
     paged,
 )
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.core.inputs import Name
 from trialbook.logbook.trials import trial_as_of
 from trialbook.service import Service
@@ -42,7 +42,7 @@ def _copy(service: Service, trial: str, version: int | None, known_at: str | Non
 
 @router.get("/v1/trials/{trial}/components")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_components(
     service: TheService, trial: TrialId, version: Version = None, known_at: KnownAt = None
 ) -> ComponentList:
@@ -52,7 +52,7 @@ def list_components(
 
 @router.get("/v1/trials/{trial}/actions", response_model=Page[Action, int])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_actions(
     service: TheService,
     trial: TrialId,
@@ -69,7 +69,7 @@ def list_actions(
 
 @router.get("/v1/trials/{trial}/life")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_life(
     service: TheService,
     trial: TrialId,

@@ -7,6 +7,7 @@ from typing import Any
 
 from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
+from fastapi.routing import iter_route_contexts
 from fastapi_offline import FastAPIOffline
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
@@ -54,7 +55,7 @@ def documented_app(**options: Any) -> FastAPI:
 
 def _document(app: FastAPI) -> dict[str, Any]:
     document = get_openapi(title=app.title, version=app.version, description=_DESCRIPTION, routes=app.routes)
-    for route in app.routes:
+    for route in (each.original_route for each in iter_route_contexts(app.routes)):
         if isinstance(route, GuardedRoute) and route.include_in_schema and route.needs.role:
             for method in route.methods or ():
                 operation = document["paths"][route.path_format][method.lower()]

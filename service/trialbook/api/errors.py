@@ -4,10 +4,10 @@ from http import HTTPStatus
 
 from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.routing import Match, Route
-from starlette.types import ASGIApp, Receive, Scope, Send
 
 from trialbook.core import errors
 from trialbook.core.errors import Problem
@@ -97,24 +97,8 @@ def problem_response(request: Request, problem: Problem) -> Response:
     return response
 
 
-class Answering:
-    """Answers every error with a problem document. It takes the place of the framework's four layers for errors."""
-
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        try:
-            await self._app(scope, receive, send)
-        except Exception as error:
-            if scope["type"] != "http" or scope.get("status"):  # `Tracing` notes an answer that has begun
-                raise
-            await _response(Request(scope), error)(scope, receive, send)
-            if not isinstance(error, Problem | RequestValidationError | HTTPException):
-                raise  # for the server to log
-
-
-def _response(request: Request, error: Exception) -> Response:
+async def answer_error(request: Request, error: Exception) -> Response:
+    """The application's exception handler."""
     if isinstance(error, Problem):
         return problem_response(request, error)
     if isinstance(error, RequestValidationError):
@@ -126,14 +110,17 @@ def _response(request: Request, error: Exception) -> Response:
         message = Text("There is nothing at this address. /docs lists the routes.")
         return problem_response(request, errors.NotFound("no_such_route", message))
     message = Text("The service failed. Its log has the cause under this request_id.")
-    return problem_response(request, errors.Bug("internal_error", message))
+    response = problem_response(request, errors.Bug("internal_error", message))
+    response.headers["X-Request-ID"] = request_id.get() or ""  # this answer passes no middleware
+    return response
 
 
 def _wrong_method(request: Request) -> Response:
-    routes = [
-        r for r in request.app.routes if isinstance(r, Route) and r.matches(request.scope)[0] != Match.NONE
-    ]
-    allowed = ", ".join(sorted({method for route in routes for method in route.methods or ()})) or "GET"
+    routes = (each.original_route for each in iter_route_contexts(request.app.routes))
+    here = (
+        each for each in routes if isinstance(each, Route) and each.matches(request.scope)[0] != Match.NONE
+    )
+    allowed = ", ".join(sorted({method for route in here for method in route.methods or ()})) or "GET"
     message = Text("This address takes only {allowed}.").fill(allowed=allowed)
     response = problem_response(request, errors.WrongMethod("method_not_allowed", message))
     response.headers["Allow"] = allowed

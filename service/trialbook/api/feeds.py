@@ -9,9 +9,9 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import generate_latest
 
 from trialbook.api.answers import JSON, KnownAt, Version
+from trialbook.api.caching import cached
 from trialbook.api.gauges import Gauges
 from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.api.metrics import From, MachineId, To
 from trialbook.api.streams import attachment
 from trialbook.core.times import query_instant
@@ -50,7 +50,7 @@ async def _format(
 
 @router.get("/v1/trials/{trial}/series", response_model=Series, responses=_OR_CSV)
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_series(
     service: TheService,
     trial: TrialId,
@@ -78,7 +78,7 @@ def get_series(
 
 @router.get("/metrics", response_class=PlainTextResponse)
 @needs("viewer")
-@kept_while(ALL_LOGS, DELIVERIES)
+@cached(ALL_LOGS, DELIVERIES)
 def get_gauges(service: TheService, caller: TheCaller) -> Response:
     """Prometheus gauges for each trial that the token may see. An undefined figure is left out."""
     deliveries = service.notifier.delivery_counts() if caller.has("admin") else {}

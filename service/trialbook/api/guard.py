@@ -1,24 +1,21 @@
 """Every route names the role that it needs, or that it is open to all. The role is checked first."""
 
 from collections.abc import Callable, Coroutine
-from functools import cached_property, partial
-from inspect import signature
+from functools import cached_property
+from inspect import iscoroutinefunction
 from typing import Annotated, Any, NamedTuple, TypeVar
 
 from fastapi import APIRouter, Depends, Path, Request, Response
 from fastapi.openapi.utils import get_openapi
 from fastapi.routing import APIRoute
 from starlette.datastructures import QueryParams
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Receive, Scope
 
-from trialbook.api.arguments import Arguments, Call
 from trialbook.api.bodies import MAX_BODY_BYTES, BoundedRequest
 from trialbook.core.errors import Refusal
 from trialbook.core.inputs import is_id, quoted
 from trialbook.core.roles import Caller, Role
 from trialbook.language import Text
-from trialbook.logbook.group_commit import GroupCommitter
-from trialbook.logbook.turns import without_blocking
 from trialbook.service import Service
 from trialbook.trial.stream import Trial
 
@@ -55,23 +52,6 @@ class GuardedRoute(APIRoute):
     def __init__(self, path: str, endpoint: Callable[..., Any], **options: Any) -> None:
         self.needs: Needs = endpoint.needs  # type: ignore[attr-defined]
         super().__init__(path, endpoint, **options)
-        if _gives_response(endpoint):
-            self.app = self._sparing(self.app)
-
-    def _sparing(self, general: ASGIApp) -> ASGIApp:
-        """The same handler, without the framework's work around it, for a request whose arguments are simple.
-
-        A router that is included may add dependencies. The framework then makes another `app`, and runs them.
-        """
-        arguments, handle = Arguments(self.dependant, self._check_query), self.get_route_handler()
-
-        async def app(scope: Scope, receive: Receive, send: Send) -> None:
-            scope["call"] = arguments.call_for(scope)
-            if scope["call"] is None:
-                return await general(scope, receive, send)
-            return await (await handle(Request(scope, receive)))(scope, receive, send)
-
-        return app
 
     def request(self, scope: Scope, receive: Receive) -> Request:
         if self.body_field:  # JSON, whatever its Content-Type: `curl -d` calls it a form
@@ -84,8 +64,8 @@ class GuardedRoute(APIRoute):
     async def admit(self, request: Request) -> None:
         if self.needs.role is None:
             return
-        caller = request.scope["caller"] = await request.scope["app"].state.authenticator.caller(request)
-        if (trial := request.scope["path_params"].get("trial")) is not None:
+        caller = request.scope["caller"] = await request.app.state.authenticator.caller(request)
+        if (trial := request.path_params.get("trial")) is not None:
             check_sees(caller, trial)
         caller.require(self.needs.role)
 
@@ -107,28 +87,21 @@ class GuardedRoute(APIRoute):
                 )
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        handle = super().get_route_handler()
+        handle, is_async = super().get_route_handler(), iscoroutinefunction(self.endpoint)
 
         async def guarded(given: Request) -> Response:
             request = self.request(given.scope, given.receive)
             await self.admit(request)
-            answer: Call = given.scope.get("call") or generally
-            if given.scope["method"] == "GET":  # which may be begun again
-                return await without_blocking(partial(answer, request))
-            return await answer(request)
-
-        async def generally(request: Request) -> Response:
             if request.scope["query_string"]:
                 self._check_query(request.query_params)
             if self.body_field and await request.body():
                 await request.json()  # here, since FastAPI would turn its problems into a bare 400
-            return await handle(request)
+            if is_async:
+                return await handle(request)
+            async with request.app.state.threads.one_for(request):
+                return await handle(request)
 
         return guarded
-
-
-def _gives_response(endpoint: Callable[..., Any]) -> bool:
-    return hasattr(endpoint, "stamps") or signature(endpoint).return_annotation is Response
 
 
 def check_sees(caller: Caller, trial: str) -> None:
@@ -150,11 +123,6 @@ async def caller_of(request: Request) -> Caller:
 async def service_of(request: Request) -> Service:
     service: Service = request.app.state.service
     return service
-
-
-async def committer_of(request: Request) -> GroupCommitter:
-    committer: GroupCommitter = request.app.state.committer
-    return committer
 
 
 TheCaller = Annotated[Caller, Depends(caller_of)]

@@ -6,10 +6,10 @@ import orjson
 from fastapi import Query, Request, Response
 
 from trialbook.api.answers import JSON, PAGE_SIZE, AfterSequence, Limit, Page, paged
+from trialbook.api.caching import cached
 from trialbook.api.errors import MEDIA_TYPE, problem_response
 from trialbook.api.exports import XLSX, TheLanguage
 from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.api.streams import attachment
 from trialbook.core.inputs import Id
 from trialbook.language import Text, preferred_language
@@ -68,7 +68,7 @@ async def import_sheets(
 
 @router.get("/v1/trials/{trial}/imports", response_model=Page[PastImport, int])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_imports(
     service: TheService, trial: TrialId, after: AfterSequence = 0, limit: Limit = PAGE_SIZE
 ) -> dict[str, Any]:

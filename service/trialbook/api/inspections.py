@@ -15,8 +15,8 @@ from trialbook.api.answers import (
     paged,
 )
 from trialbook.api.bodies import MEGABYTE
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheCaller, TheService, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.api.streams import (
     JSON_LINES,
     REPEATED,
@@ -117,7 +117,7 @@ def create_inspection(
 
 @router.get("/v1/inspections", response_model=Page[InspectionCard, str])
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def list_inspections(
     service: TheService, caller: TheCaller, after: AfterId = None, limit: Limit = PAGE_SIZE
 ) -> Any:
@@ -127,7 +127,7 @@ def list_inspections(
 
 @router.get("/v1/inspections/{inspection}")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def get_inspection(service: TheService, id: InspectionId, version: Version = None) -> InspectionDetail:
     """Every item with its limits and findings, the count of each class, the verdict and what is missing."""
     return inspection_detail(service.logbook, id, version)

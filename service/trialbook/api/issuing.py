@@ -5,9 +5,9 @@ from typing import Annotated
 from fastapi import Body
 from pydantic import BaseModel, Field
 
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
 from trialbook.api.inspections import InspectionId
-from trialbook.api.keeping import kept_while
 from trialbook.core.hash_chain import Event
 from trialbook.inspection.stream import Inspection
 from trialbook.logbook.issuing import set_station, station_of
@@ -74,7 +74,7 @@ def issuing_view(state: Trial | Inspection) -> IssuingView:
 
 @router.get("/v1/trials/{trial}/issuing")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_issuing(service: TheService, trial: TrialId) -> IssuingView:
     """The report's particulars, who has signed it, what it lacks, and the reports that were issued."""
     with service.logbook.reading(Trial, trial) as state:
@@ -83,7 +83,7 @@ def get_issuing(service: TheService, trial: TrialId) -> IssuingView:
 
 @router.get("/v1/inspections/{inspection}/issuing")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_inspection_issuing(service: TheService, id: InspectionId) -> IssuingView:
     """As for a trial."""
     with service.logbook.reading(Inspection, id) as state:
@@ -92,7 +92,7 @@ def get_inspection_issuing(service: TheService, id: InspectionId) -> IssuingView
 
 @router.get("/v1/station")
 @needs("viewer")
-@kept_while(STATION)
+@cached(STATION)
 def get_station(service: TheService) -> Station | None:
     """The name and address on this installation's reports. Null until they are set."""
     return station_of(service.database)

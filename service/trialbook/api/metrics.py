@@ -5,13 +5,11 @@ from typing import Annotated
 from fastapi import Query, Response
 
 from trialbook.api.answers import JSON, KnownAt, Version
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
-from trialbook.api.keeping import TheKeeper, kept_while
 from trialbook.core.inputs import Id
 from trialbook.core.times import query_instant
 from trialbook.logbook.trials import trial_as_of
-from trialbook.store import projections
-from trialbook.store.shared_reads import Probe
 from trialbook.store.stamps import LOG
 from trialbook.trial.model.rules import Confidence
 from trialbook.trial.stream import Trial
@@ -25,14 +23,10 @@ To = Annotated[str | None, Query(max_length=64, description=f"Exclusive. {_TIME}
 MachineId = Annotated[Id | None, Query(description="Only this machine.")]
 
 
-_STORED = Probe(projections.CURRENT, lambda row: projections.unsealed(*row))
-
-
 @router.get("/v1/trials/{trial}/metrics", response_model=Metrics)
 @needs("viewer")
-@kept_while(LOG)
-async def get_metrics(
-    keeper: TheKeeper,
+@cached(LOG)
+def get_metrics(
     service: TheService,
     trial: TrialId,
     machine: MachineId = None,
@@ -46,19 +40,15 @@ async def get_metrics(
 ) -> Response:
     """MTBF and its bound, availability, cost rate and the verdict, with every acknowledged write in them."""
     is_poll = all(each is None for each in (machine, start, to, confidence, version, known_at))
-    if is_poll and (stored := await keeper.reads.get(_STORED, Trial.stream(trial))):
-        return Response(stored.figures, media_type=JSON)
-
-    def computed() -> Response:
-        with trial_as_of(service.logbook, trial, version, known_at) as state:
-            zone = state.terms.zone
-            found = metrics(
-                state,
-                machine=machine,
-                start=None if start is None else query_instant(start, zone, "from"),
-                end=None if to is None else query_instant(to, zone, "to"),
-                confidence=confidence,
-            )
-        return Response(found.model_dump_json(), media_type=JSON)
-
-    return await keeper.in_turn(get_metrics, computed)
+    if is_poll and (stored := service.logbook.stored_figures(Trial, trial)):
+        return Response(stored, media_type=JSON)
+    with trial_as_of(service.logbook, trial, version, known_at) as state:
+        zone = state.terms.zone
+        found = metrics(
+            state,
+            machine=machine,
+            start=None if start is None else query_instant(start, zone, "from"),
+            end=None if to is None else query_instant(to, zone, "to"),
+            confidence=confidence,
+        )
+    return Response(found.model_dump_json(), media_type=JSON)

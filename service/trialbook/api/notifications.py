@@ -6,8 +6,8 @@ import orjson
 from fastapi import Body, Depends, Path, Query, Request, Response
 
 from trialbook.api.answers import JSON, PAGE_SIZE, AfterId, Limit, Page, paged
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.language import Language, preferred_language
 from trialbook.notify.delivery.outbox import Delivery
 from trialbook.notify.subscriptions import (
@@ -49,7 +49,7 @@ def make_summary(service: TheService, trial: TrialId, asked: SummaryRequest) -> 
 
 @router.get("/v1/trials/{trial}/summaries", response_model=Page[Summary, str])
 @needs("viewer")
-@kept_while()
+@cached()
 def list_summaries(
     service: TheService,
     trial: TrialId,
@@ -64,7 +64,7 @@ def list_summaries(
 
 @router.get("/v1/trials/{trial}/summaries/{week}", response_model=Summary)
 @needs("viewer")
-@kept_while()
+@cached()
 def get_summary(service: TheService, trial: TrialId, week: Annotated[WeekName, Path()]) -> Response:
     """One stored summary. It never changes."""
     return Response(service.notifier.summaries.get(trial, week), media_type=JSON)

@@ -7,9 +7,9 @@ from fastapi import Path, Query, Request, Response
 from pydantic import BaseModel
 
 from trialbook.api.answers import JSON, NOT_MODIFIED, PAGE_SIZE, AfterSequence, Limit, Page, paged
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
 from trialbook.api.inspections import InspectionId
-from trialbook.api.keeping import kept_while
 from trialbook.core import images
 from trialbook.core.errors import TooLarge
 from trialbook.core.inputs import Id
@@ -92,7 +92,7 @@ async def post_photo(request: Request, service: TheService, trial: TrialId) -> R
 
 @router.get("/v1/trials/{trial}/photos", response_model=Page[Photo, int])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_photos(
     service: TheService,
     trial: TrialId,
@@ -122,7 +122,7 @@ async def post_inspection_photo(request: Request, service: TheService, id: Inspe
 
 @router.get("/v1/inspections/{inspection}/photos", response_model=Page[Photo, int])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_inspection_photos(
     service: TheService,
     id: InspectionId,

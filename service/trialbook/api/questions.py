@@ -6,9 +6,9 @@ from fastapi import Depends, Query, Request
 from pydantic import BaseModel, Field
 
 from trialbook.api.answers import PAGE_SIZE, KnownAt, Limit, Page, Version, paged
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
 from trialbook.api.inspections import InspectionId
-from trialbook.api.keeping import kept_while
 from trialbook.core.questions import Question, QuestionState
 from trialbook.inspection.stream import Inspection
 from trialbook.language import Language, preferred_language
@@ -69,7 +69,7 @@ def _page(
 
 @router.get("/v1/trials/{trial}/questions", response_model=Page[QuestionView, str])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_questions(
     language: Spoken,
     service: TheService,
@@ -87,7 +87,7 @@ def list_questions(
 
 @router.get("/v1/inspections/{inspection}/questions", response_model=Page[QuestionView, str])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_inspection_questions(
     language: Spoken,
     service: TheService,

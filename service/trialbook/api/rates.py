@@ -4,6 +4,8 @@ import math
 import time
 from collections.abc import Callable
 
+from cachetools import LRUCache
+
 _MOST_KEYS = 10_000
 
 
@@ -12,14 +14,12 @@ class RateLimiter:
 
     def __init__(self, rate: float, burst: float, clock: Callable[[], float] = time.monotonic) -> None:
         self._rate, self._burst, self._clock = rate, burst, clock
-        self._buckets: dict[str, tuple[float, float]] = {}
+        self._buckets: LRUCache[str, tuple[float, float]] = LRUCache(_MOST_KEYS)
 
     def wait(self, key: str) -> int:
         """Spend one. Gives 0, or the seconds until there is one to spend."""
         now = self._clock()
-        left, then = self._buckets.pop(key, (self._burst, now))
+        left, then = self._buckets.get(key, (self._burst, now))
         left = min(self._burst, left + (now - then) * self._rate)
-        if len(self._buckets) >= _MOST_KEYS:
-            del self._buckets[next(iter(self._buckets))]  # the one unused for longest
         self._buckets[key] = (left - 1 if left >= 1 else left, now)
         return 0 if left >= 1 else math.ceil((1 - left) / self._rate)

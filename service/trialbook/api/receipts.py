@@ -3,9 +3,9 @@
 from pydantic import BaseModel, Field
 
 from trialbook.api.answers import Version
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
 from trialbook.api.inspections import InspectionId
-from trialbook.api.keeping import kept_while
 from trialbook.core.receipts import SignedReceipt
 from trialbook.inspection.stream import Inspection
 from trialbook.store.stamps import LOG
@@ -21,7 +21,7 @@ class SigningKey(BaseModel):
 
 @router.get("/v1/trials/{trial}/receipt")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_receipt(service: TheService, trial: TrialId, version: Version = None) -> SignedReceipt:
     """The station's signature on the head of the log and the headline figures."""
     return service.signer.receipt(Trial, trial, version)
@@ -29,7 +29,7 @@ def get_receipt(service: TheService, trial: TrialId, version: Version = None) ->
 
 @router.get("/v1/inspections/{inspection}/receipt")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_inspection_receipt(service: TheService, id: InspectionId, version: Version = None) -> SignedReceipt:
     """The station's signature on the head of the log and the verdict."""
     return service.signer.receipt(Inspection, id, version)

@@ -6,8 +6,8 @@ from fastapi import Path
 from pydantic import Field
 
 from trialbook.api.answers import PAGE_SIZE, AfterId, Limit, Page, paged
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.core.errors import NotFound
 from trialbook.inspection.ranges import FieldCondition, InstrumentClass, ModelCode, Quantity, SamplingRule
 from trialbook.inspection.scheme import Acceptance, CrossCheck, Item
@@ -34,7 +34,7 @@ class StandardDetail(StandardTerms):
 
 @router.get("/v1/standards", response_model=Page[StandardTerms, str])
 @needs("viewer")
-@kept_while()
+@cached()
 def list_standards(service: TheService, after: AfterId = None, limit: Limit = PAGE_SIZE) -> Any:
     """Each standard with its reliability rules and their clauses."""
     later = (service.standards[id] for id in sorted(service.standards) if id > (after or ""))
@@ -43,7 +43,7 @@ def list_standards(service: TheService, after: AfterId = None, limit: Limit = PA
 
 @router.get("/v1/standards/{standard}")
 @needs("viewer")
-@kept_while()
+@cached()
 def get_standard(
     service: TheService, standard: Annotated[str, Path(examples=["t-cama-118-2025"])]
 ) -> StandardDetail:

@@ -10,9 +10,10 @@ from fastapi import Query, Request, Response
 from fastapi.responses import StreamingResponse
 from pydantic import BaseModel, ConfigDict, Field
 
-from trialbook.api.answers import JSON, Ready
+from trialbook.api.answers import JSON
 from trialbook.api.bodies import SMALL_BODY_BYTES
-from trialbook.api.guard import caller_of, committer_of, service_of
+from trialbook.api.guard import caller_of, service_of
+from trialbook.api.threads import in_thread
 from trialbook.core import hash_chain
 from trialbook.core.streams import MAX_EVENTS, Draft, State, parse_drafts
 from trialbook.logbook.append import Batch, Receipt
@@ -20,7 +21,6 @@ from trialbook.logbook.book import Logbook
 from trialbook.logbook.issuing import prepare_issue
 from trialbook.logbook.photos import check_posted
 from trialbook.logbook.transfer import export, export_zip
-from trialbook.logbook.turns import in_thread
 from trialbook.service import Service
 from trialbook.topics.issuing import ReportIssued
 from trialbook.topics.photos import PhotoAttached
@@ -75,14 +75,12 @@ async def append(
     caller, types = await caller_of(request), set(map(type, drafts))
     # A role that is too low is refused by the append, and learns nothing of photos or of reports' numbers.
     if PhotoAttached in types and caller.has(PhotoAttached.needs):
-        await in_thread(check_posted, (await service_of(request)).logbook, kind, id, drafts)
+        await in_thread(request, check_posted, (await service_of(request)).logbook, kind, id, drafts)
     if ReportIssued in types and caller.has(ReportIssued.needs):
-        await in_thread(prepare_issue, (await service_of(request)).logbook, kind, id, drafts)
+        await in_thread(request, prepare_issue, (await service_of(request)).logbook, kind, id, drafts)
     batch = Batch(drafts, caller, expected_version)
-    receipt = await (await committer_of(request)).record(kind, id, batch)
-    body = receipt.__pydantic_serializer__.to_json(receipt)
-    headers = [(b"content-length", b"%d" % len(body)), (b"content-type", b"application/json")]
-    return Ready(201 if receipt.stored_any else 200, headers, body)
+    receipt: Receipt = await request.app.state.appends.record(kind, id, batch)
+    return Response(receipt.model_dump_json(), 201 if receipt.stored_any else 200, media_type=JSON)
 
 
 def events_page(logbook: Logbook, kind: type[State], id: str, after: int, limit: int) -> Response:

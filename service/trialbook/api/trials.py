@@ -5,8 +5,8 @@ from typing import Annotated, Any
 from fastapi import Body, Response
 
 from trialbook.api.answers import PAGE_SIZE, AfterId, AfterSequence, KnownAt, Limit, Page, Version, paged
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, needs
-from trialbook.api.keeping import kept_while
 from trialbook.api.metrics import MachineId
 from trialbook.logbook.trials import open_trial, trial_as_of, trial_cards
 from trialbook.store.stamps import ALL_LOGS, LOG
@@ -43,7 +43,7 @@ def create_trial(
 
 @router.get("/v1/trials", response_model=Page[TrialCard, str])
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def list_trials(
     service: TheService, caller: TheCaller, after: AfterId = None, limit: Limit = PAGE_SIZE
 ) -> Any:
@@ -54,7 +54,7 @@ def list_trials(
 
 @router.get("/v1/trials/{trial}")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def get_trial(
     service: TheService, trial: TrialId, version: Version = None, known_at: KnownAt = None
 ) -> TrialDetail:
@@ -65,7 +65,7 @@ def get_trial(
 
 @router.get("/v1/trials/{trial}/machines", response_model=Page[MachineView, int])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_machines(
     service: TheService,
     trial: TrialId,
@@ -81,7 +81,7 @@ def list_machines(
 
 @router.get("/v1/trials/{trial}/faults", response_model=Page[FaultView, int])
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def list_faults(
     service: TheService,
     trial: TrialId,

@@ -106,7 +106,6 @@ def _run(host: str, port: int, workers: int, note: Text, token: str | None, toke
         log_config=None,
         access_log=False,
         server_header=False,
-        http="trialbook.api.connections:Connection",
         ws="none",
         lifespan="on",
         timeout_graceful_shutdown=DRAIN_SECONDS,

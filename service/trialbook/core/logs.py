@@ -2,7 +2,6 @@
 
 import logging
 import sys
-from collections.abc import Mapping
 from contextvars import ContextVar
 from datetime import UTC, datetime
 
@@ -14,24 +13,19 @@ request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 _QUIET = ("httpx", "httpcore", "alembic", "apscheduler", "asyncio")
 
 
-def log_line(time: datetime, level: int, logger: str, message: str, fields: Mapping[str, object]) -> str:
-    entry = {
-        "time": time,
-        "level": logging.getLevelName(level).lower(),
-        "logger": logger,
-        "message": message,
-        "request_id": request_id.get(),
-        **fields,
-    }
-    return orjson.dumps(entry, default=str, option=orjson.OPT_UTC_Z).decode()
-
-
 class JsonLines(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        fields = dict(getattr(record, "fields", {}))
+        entry = {
+            "time": datetime.now(UTC),
+            "level": record.levelname.lower(),
+            "logger": record.name,
+            "message": record.getMessage(),
+            "request_id": request_id.get(),
+            **getattr(record, "fields", {}),
+        }
         if record.exc_info:
-            fields["exception"] = self.formatException(record.exc_info)
-        return log_line(datetime.now(UTC), record.levelno, record.name, record.getMessage(), fields)
+            entry["exception"] = self.formatException(record.exc_info)
+        return orjson.dumps(entry, default=str, option=orjson.OPT_UTC_Z).decode()
 
 
 def log_as_json(level: str) -> None:

@@ -16,7 +16,7 @@ from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, State
 from trialbook.language import Text
 from trialbook.logbook.clock_watch import TOLERANCE
-from trialbook.logbook.new_links import NewLinks
+from trialbook.store.log import Head
 
 
 class Batch(NamedTuple):
@@ -46,10 +46,7 @@ class Receipt(BaseModel):
 
     @property
     def stored_any(self) -> bool:
-        return False in [each.duplicate for each in self.events]
-
-
-_receipt: Callable[[object], Receipt] = Receipt.__pydantic_validator__.validate_python
+        return not all(each.duplicate for each in self.events)
 
 
 def sealed(event: Event, stream: str, sequence: int, previous: str, caller: Caller, recorded_at: str) -> Link:
@@ -74,13 +71,15 @@ class _Mark(NamedTuple):
     recorded_at: str
 
 
-class Appending:
+class PendingEvents:
     """Applies batches to a state ahead of their commit, and can take any of it back."""
 
     def __init__(self, state: State, earlier: Mapping[str, Link], present: int) -> None:
         """`earlier` holds the stored events that have one of the batches' ids."""
-        self.state, self._stream = state, state.stream(state.id)
-        self.links = NewLinks(state.version + 1)
+        self.state, self.stream = state, state.stream(state.id)
+        self.base = Head(state.version, state.head)
+        self.links: list[Link] = []
+        self.is_sound = True  # False while a batch is half applied
         self._types: list[str] = []
         self._earlier = earlier
         self._present = present
@@ -94,8 +93,8 @@ class Appending:
 
     def take(self, batch: Batch, *, most_problems: int | None = MAX_LISTED_ERRORS) -> Receipt | list[Problem]:
         """Apply a batch. If any event is refused, none is applied, and the problems come back."""
-        mark, problems = self._mark(), []
-        acknowledged: list[dict[str, object]] = []
+        mark, problems, self.is_sound = self._mark(), [], False
+        acknowledged: list[Acknowledged] = []
         # Replicas' clocks differ, and `known_at` needs this time never to run backwards. Each request has its
         # own, by which questions tell two equal records in one request from one that was sent twice.
         instant = max(self._present, self._last + 1)
@@ -105,32 +104,32 @@ class Appending:
                 batch.step(1000)
             try:
                 taken = self._take(draft, batch, mark.version)
-                if batch.itemised or not (acknowledged or taken["duplicate"]):
+                if batch.itemised or not (acknowledged or taken.duplicate):
                     acknowledged.append(taken)
             except Problem as problem:
                 problems.append(problem.at(index).with_traceback(None))  # which holds on to the frames
                 if isinstance(problem, VersionConflict) or len(problems) == most_problems:
                     break
+        self.is_sound = True
         if problems:
             self._back_to(mark)
             return problems
         if self.state.version > mark.version:
             self._last = instant
-        return _receipt({"version": self.state.version, "head": self.state.head, "events": acknowledged})
+        return Receipt(version=self.state.version, head=self.state.head, events=acknowledged)
 
     def answer(self, batch: Batch) -> Receipt | Problem:
         outcome = self.take(batch)
         return outcome if isinstance(outcome, Receipt) else together(outcome)
 
-    def _take(self, draft: Draft, batch: Batch, version_before: int) -> dict[str, object]:
-        """Gives the fields of its `Acknowledged`."""
+    def _take(self, draft: Draft, batch: Batch, version_before: int) -> Acknowledged:
         state = self.state
         batch.caller.require(draft.needs)
         fingerprint = None if draft.id is None else hash_chain.fingerprint(draft.sent())
         if first := self._with_id(draft.id):
             if fingerprint != orjson.loads(first.text).get("fingerprint"):
                 raise _id_conflict(first.id, first.sequence)
-            return {"id": first.id, "sequence": first.sequence, "duplicate": True}
+            return Acknowledged(id=first.id, sequence=first.sequence, duplicate=True)
         if batch.expected_version not in (None, version_before):
             raise _version_conflict(batch.expected_version, version_before)
 
@@ -140,19 +139,18 @@ class Appending:
             event["fingerprint"] = fingerprint
         if batch.envelope or self._received:
             event.update(batch.envelope or (), **self._received)
-        link = sealed(event, self._stream, state.version + 1, state.head, batch.caller, self._recorded_at)
+        link = sealed(event, self.stream, state.version + 1, state.head, batch.caller, self._recorded_at)
         state.evolve(event)
         state.version, state.head, state.recorded_at = link.sequence, link.hash, self._recorded_at
         self.links.append(link)
         self._types.append(event["type"])
-        return {"id": link.id, "sequence": link.sequence, "duplicate": False}
+        return Acknowledged(id=link.id, sequence=link.sequence, duplicate=False)
 
     def _with_id(self, id: str | None) -> Link | None:
         if id is None or (sequence := self.state.number_of(id)) is None:
             return None
-        return (
-            self._earlier.get(id) if sequence < self.links.first else self.links[sequence - self.links.first]
-        )
+        at = sequence - self.base.version - 1
+        return self._earlier.get(id) if at < 0 else self.links[at]
 
     def events(self, types: Container[str]) -> Iterator[Event]:
         """Read from their texts when asked for: an import's events would take more memory than all else."""
@@ -160,12 +158,14 @@ class Appending:
             if type in types:
                 yield orjson.loads(self.links[at].text)
 
-    def commit(self) -> None:
+    def keep(self) -> None:
         self.state.journal.steps = None
 
     def abandon(self) -> None:
-        self._back_to(self._start)
-        self.state.journal.steps = None
+        """Take back all that was not kept."""
+        if self.state.journal.steps is not None:
+            self._back_to(self._start)
+            self.state.journal.steps = None
 
     def _mark(self) -> _Mark:
         state = self.state
@@ -173,8 +173,7 @@ class Appending:
 
     def _back_to(self, mark: _Mark) -> None:
         self.state.journal.back_to(mark.steps)
-        self.links.cut_to(mark.links)
-        del self._types[mark.links :]
+        del self.links[mark.links :], self._types[mark.links :]
         self.state.version, self.state.head, self.state.recorded_at = (
             mark.version,
             mark.head,

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
-from sqlalchemy import Connection
 
 from trialbook.core import hash_chain, times
 from trialbook.core.errors import Conflict, Damage, NotFound, Problem, Refusal
@@ -14,10 +13,10 @@ from trialbook.core.hash_chain import Event, Link
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, State
 from trialbook.language import Text
-from trialbook.logbook.append import Batch, Receipt, sealed
+from trialbook.logbook.append import Batch, PendingEvents, Receipt, sealed
 from trialbook.logbook.cache import Cache
 from trialbook.logbook.fold import S, checked_page, replay, start, stored
-from trialbook.logbook.writer import Listener, Write, Writer
+from trialbook.logbook.writer import Listener, Writer
 from trialbook.store import log, projections
 from trialbook.store.database import Database
 
@@ -43,8 +42,6 @@ class Logbook:
         self.listeners: list[Listener] = []
         # Raises while the clock is in doubt. It is called before anything is dated, outside any transaction.
         self.require_clock: Callable[[Iterable[Draft]], None] = lambda _: None
-        # The streams whose `verdict_status` a listener needs, of those that are given.
-        self.watched: Callable[[Connection, Sequence[str]], Collection[str]] = lambda _, streams: streams
         self.cache = Cache(cache_events)
         self.writer = Writer(database, self.listeners, lambda: self.clock())
 
@@ -91,15 +88,7 @@ class Logbook:
         """Append several requests with one commit. One that is refused does not fail the others."""
         self.require_clock(draft for batch in batches for draft in batch.drafts)
         with self.cache.holding(kind, id) as slot:
-            while True:
-                write = Write(slot, batches)
-                with self.database.reading() as connection:
-                    slot.caught_up(connection)
-                self.writer.decide(write)
-                if write.outcomes is None:
-                    self.writer.commit([write], wait=True)
-                if write.outcomes is not None:
-                    return write.outcomes
+            return self.writer.append(slot, batches)
 
     def dry_run(
         self, kind: type[S], id: str, batch: Batch, look: Callable[[S], T]
@@ -107,22 +96,18 @@ class Logbook:
         """A dry run: what `look` sees in the state that the batch would leave, or every problem in it."""
         self.require_clock(batch.drafts)
 
-        def tried_on(state: S) -> tuple[Receipt, T] | list[Problem]:
-            appending = self.writer.appending(state, [batch], None)
-            outcome = appending.take(batch, most_problems=None)
-            result = (outcome, look(state)) if isinstance(outcome, Receipt) else outcome
-            appending.abandon()
-            return result
+        def tried(state: S, pending: PendingEvents) -> tuple[Receipt, T] | list[Problem]:
+            outcome = pending.take(batch, most_problems=None)
+            return (outcome, look(state)) if isinstance(outcome, Receipt) else outcome
 
         if len(batch.drafts) > _LONG_BATCH and len(batch.drafts) > self.head(kind, id).version:
-            return tried_on(self.past(kind, id))  # A copy costs less than the batch, and holds up no append.
+            copy = self.past(kind, id)  # It costs less than the batch, and holds up no append.
+            return tried(copy, self.writer.begin(copy, [batch]))
         with self.cache.holding(kind, id) as slot:
             with self.database.reading() as connection:
                 state = slot.caught_up(connection)
-            slot.state = None  # until the batch is taken back
-            result = tried_on(state)
-            slot.state = state
-            return result
+            with self.writer.pending(slot, [batch]) as pending:
+                return tried(state, pending)
 
     @contextmanager
     def reading(self, kind: type[S], id: str) -> Iterator[S]:
@@ -165,7 +150,7 @@ class Logbook:
         raise NotFound("not_yet_opened", message.fill(noun=kind.noun), field="known_at")
 
     def stored_figures(self, kind: type[State], id: str) -> str | None:
-        """The current figures as JSON, by one indexed read. None if the projection lags, or was dropped or edited."""
+        """The current figures as JSON, by one indexed read. None if the projection was dropped or edited."""
         with self.database.reading() as connection:
             rows = projections.listed(connection, kind.kind, "", None, [kind.stream(id)])
         if not rows:
@@ -204,13 +189,8 @@ class Logbook:
         return entries
 
     def _projected(self, kind: type[State], id: str) -> projections.Stored:
-        head = self.head(kind, id)
-        if known := self.cache.projection_at(kind, id, head):
-            return stored(head, known)
-        with self.cache.holding(kind, id) as slot:
-            with self.database.reading() as connection:
-                state = slot.caught_up(connection)
-            return stored(state, slot.projection(state))
+        with self.reading(kind, id) as state:
+            return stored(state, state.project())
 
     def head(self, kind: type[State], id: str) -> log.Head:
         with self.database.reading() as connection:

@@ -1,143 +1,95 @@
 """Folded streams, kept in memory. The log is the truth: each use first catches up from it."""
 
 import threading
-from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, Generic, cast
+from typing import Any, Generic
+from weakref import WeakValueDictionary
 
+from cachetools import LRUCache
 from sqlalchemy import Connection
 
-from trialbook.core.streams import Projection, State
+from trialbook.core.errors import Outage, Problem
+from trialbook.core.streams import State
+from trialbook.language import Text
 from trialbook.logbook.fold import S, catch_up, replay
-from trialbook.logbook.turns import Turns
 from trialbook.store import log
+from trialbook.store.database import PATIENCE_SECONDS
 
 # What a stream costs beside its events, so that many short ones are bounded too.
 _OVERHEAD = 50
+_MOMENT_SECONDS = 0.02
+
+
+def busy() -> Problem:
+    message = Text(
+        "Other work on these records is taking a long time, and nothing was stored. "
+        "Wait, then send the same request again."
+    )
+    return Outage("log_busy", message, wait_seconds=2)
 
 
 class Slot(Generic[S]):
-    """One stream's state. Whoever uses it has the turn, and takes that before any connection."""
+    """One stream's state. Whoever uses it holds the lock, and takes that before any connection."""
 
-    def __init__(self, kind: type[S], id: str, make_room: Callable[["Slot[Any]", int], None]) -> None:
+    def __init__(self, kind: type[S], id: str, cache: "Cache") -> None:
         self.kind, self.id, self.stream = kind, id, kind.stream(id)
-        self._make_room = make_room
-        self.turns = Turns(self.stream)
-        self.thread: int | None = None  # the one that is inside `holding`
-        self.overtaken = 0  # how many appends in a row another process has come before
-        self.is_shared = False  # whether another process has appended since this one folded the stream
+        self.lock = threading.RLock()
         self.state: S | None = None
-        self.weight = 0
-        self.lags = False  # whether this process has appended without storing the projection
-        self._projected: tuple[str, Projection] | None = None
-        self._verdict_status: tuple[str, object] | None = None
+        self.events = 0
+        self._cache = cache
 
-    def caught_up(self, connection: Connection) -> S:
-        state = self.brought_to(connection, log.head(connection, self.stream))
-        self.project_if_lagging(state)
-        return state
-
-    def brought_to(self, connection: Connection, head: log.Head | None) -> S:
-        """`head` must have been read during this turn."""
-        state, self.state = self.state, None  # stays None if the fold is cut short
+    def caught_up(self, connection: Connection, *, lock_head: bool = False) -> S:
+        head = log.head(connection, self.stream, lock=lock_head)
         if head is None:
             raise self.kind.not_found(self.id)
-        if state is None or (state.head != head.hash and self._was_restored(connection, state)):
-            state = None
-            self._make_room(self, head.version)
-            state = replay(connection, self.kind, self.id, head)
-        elif state.head != head.hash:
-            self.is_shared = True
-            self._make_room(self, head.version)
+        if self.state and self.state.head == head.hash:
+            return self.state
+        state, self.state = self.state, None  # stays None if the fold is cut short
+        self._cache.make_room(self, head.version)
+        # The log no longer leads to this state if the database was put back to a backup.
+        if state and log.head_at(connection, self.stream, state.version) == (state.version, state.head):
             catch_up(connection, state, head)
+        else:
+            del state
+            state = replay(connection, self.kind, self.id, head)
         self.state = state
         return state
 
-    def _was_restored(self, connection: Connection, state: State) -> bool:
-        """Whether the database was put back to a backup under this process."""
-        return log.head_at(connection, self.stream, state.version) != (state.version, state.head)
-
-    def projection(self, state: State) -> Projection:
-        if self._projected is None or self._projected[0] != state.head:
-            self._projected = (state.head, state.project())
-        return self._projected[1]
-
-    def project_if_lagging(self, state: State) -> None:
-        """At the start of a turn that may be long, so that the list of all streams need not wait for its end."""
-        if self.lags:
-            self.projection(state)
-
-    def projection_at(self, head: log.Head) -> Projection | None:
-        """If it has been computed. This needs no turn."""
-        projected = self._projected
-        return projected[1] if projected and projected[0] == head.hash else None
-
-    def verdict_status(self, state: State) -> object:
-        if self._verdict_status is None or self._verdict_status[0] != state.head:
-            self._verdict_status = (state.head, state.verdict_status())
-        return self._verdict_status[1]
-
 
 class Cache:
-    """Holds about `capacity` events, and makes room before each fold. Streams in use stay, as does the last used."""
+    """Holds about `capacity` events. Streams in use stay, and so does the last used, however long it is."""
 
     def __init__(self, capacity: int) -> None:
-        self._capacity = capacity
-        self._slots: OrderedDict[str, Slot[State]] = OrderedDict()
-        self._weight = 0
+        capacity = max(capacity, 1)
+        self._recent = LRUCache[str, Slot[Any]](capacity, lambda slot: min(slot.events + _OVERHEAD, capacity))
+        self._slots = WeakValueDictionary[str, Slot[Any]]()  # the recent ones, and those in use
         self._lock = threading.Lock()
-
-    def slot(self, kind: type[S], id: str) -> Slot[S]:
-        """Whoever takes its turn ends that with `release`."""
-        stream = kind.stream(id)
-        with self._lock:
-            if stream not in self._slots:
-                self._slots[stream] = Slot[State](kind, id, self._weigh)
-            self._slots.move_to_end(stream)
-            return cast(Slot[S], self._slots[stream])
-
-    def has(self, kind: type[State], id: str) -> bool:
-        """Whether its state can be had at once: it is folded, and nobody is busy with it."""
-        slot = self._slots.get(kind.stream(id))
-        return slot is not None and slot.state is not None and not slot.turns.is_long
-
-    def projection_at(self, kind: type[State], id: str, head: log.Head) -> Projection | None:
-        slot = self._slots.get(kind.stream(id))
-        return slot.projection_at(head) if slot else None
-
-    def release(self, slot: Slot[Any]) -> None:
-        self._weigh(slot, slot.state.version if slot.state else 0)
-        slot.turns.release()
 
     @contextmanager
     def holding(self, kind: type[S], id: str) -> Iterator[Slot[S]]:
-        """A thread may hold one stream within itself."""
-        slot = self.slot(kind, id)
-        if slot.thread == threading.get_ident():
-            yield slot
-            return
-        slot.turns.take()
-        slot.thread = threading.get_ident()
+        with self._lock:
+            slot = self._slots.get(kind.stream(id)) or Slot(kind, id, self)
+            self._slots[slot.stream] = slot
+        if not slot.lock.acquire(timeout=PATIENCE_SECONDS):
+            raise busy()
         try:
             yield slot
         finally:
-            slot.thread = None
-            self.release(slot)
+            self.make_room(slot, slot.state.version if slot.state else 0)
+            slot.lock.release()
 
-    def _weigh(self, slot: Slot[State], events: int) -> None:
-        # A slot that was dropped just before its turn stays right for its user, who checks the log's head anyway.
+    def make_room(self, slot: Slot[Any], events: int) -> None:
         with self._lock:
-            if self._slots.get(slot.stream) is not slot:
-                return
-            self._weight -= slot.weight
-            if not events:
-                del self._slots[slot.stream]
-                return
-            slot.weight = events + _OVERHEAD
-            self._weight += slot.weight
-            while self._weight > self._capacity and (oldest := self._oldest_unused()):
-                self._weight -= self._slots.pop(oldest.stream).weight
+            self._recent.pop(slot.stream, None)
+            slot.events = events
+            if events:
+                self._recent[slot.stream] = slot
 
-    def _oldest_unused(self) -> Slot[State] | None:
-        return next((each for each in self._slots.values() if not each.turns.is_taken), None)
+    def has(self, kind: type[State], id: str) -> bool:
+        """Whether its state can be had at once: it is folded, and nobody is long busy with it."""
+        slot = self._slots.get(kind.stream(id))
+        if not (slot and slot.lock.acquire(timeout=_MOMENT_SECONDS)):
+            return False
+        slot.lock.release()
+        return slot.state is not None

@@ -79,8 +79,8 @@ def _damaged(stream: str) -> Problem:
     return Damage("broken_chain", message.fill(stream=stream))
 
 
-def stored(of: State | log.Head, projection: Projection) -> Stored:
-    return Stored(of.version, projection.card.model_dump_json(), projection.figures.model_dump_json())
+def stored(state: State, projection: Projection) -> Stored:
+    return Stored(state.version, projection.card.model_dump_json(), projection.figures.model_dump_json())
 
 
 def readable(event: Event) -> Event:

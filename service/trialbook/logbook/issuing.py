@@ -42,7 +42,7 @@ def prepare_issue(logbook: Logbook, kind: type[State], id: str, drafts: Sequence
 def take_numbers(connection: Connection, changes: Sequence[Change]) -> None:
     """A listener. It refuses only the loser of a race that `prepare_issue` could not see."""
     for change in changes:
-        for event in change.events(("report_issued",)):
+        for event in change.pending.events(("report_issued",)):
             if not report_numbers.take(connection, number_key(event["number"]), event["stream"]):
                 raise number_taken(event["number"])
 

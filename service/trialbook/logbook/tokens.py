@@ -5,11 +5,11 @@ import secrets
 import time
 from collections.abc import Callable
 from hashlib import sha256
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import orjson
 from pydantic import BaseModel, Field, model_validator
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Row
 
 from trialbook.core import times
 from trialbook.core.errors import BadToken, NotFound
@@ -18,7 +18,7 @@ from trialbook.core.roles import Caller, Role
 from trialbook.language import Text
 from trialbook.store import sign_in_links, tokens
 from trialbook.store.database import Database
-from trialbook.store.shared_reads import Probe, Row, SharedReads
+from trialbook.store.shared_reads import RowQuery, SharedReads
 from trialbook.store.sign_in_links import SignInLinkRow
 from trialbook.store.tables import TokenRow
 
@@ -30,12 +30,12 @@ _SESSION = "ts_"
 _SETTING_HOLDER = Caller("setting", "admin", "admin")
 
 
-def _caller(row: Row) -> Caller:
+def _caller(row: Row[*tuple[Any, ...]]) -> Caller:
     id, name, role, trials = row
     return Caller(id, name, role, None if trials is None else frozenset(orjson.loads(trials)))
 
 
-_HOLDER, _SESSION_HOLDER = Probe(tokens.HOLDER, _caller), Probe(sign_in_links.SESSION_HOLDER, _caller)
+_HOLDER, _SESSION_HOLDER = RowQuery(tokens.HOLDER, _caller), RowQuery(sign_in_links.SESSION_HOLDER, _caller)
 
 
 class NewToken(Input):

@@ -13,7 +13,7 @@ from trialbook.core.times import DAY
 from trialbook.language import Text, joined
 from trialbook.logbook.writer import Change
 from trialbook.notify import wording
-from trialbook.notify.delivery.outbox import Subscriber, audiences, enqueue, subscribers
+from trialbook.notify.delivery.outbox import Subscriber, enqueue, subscribers
 from trialbook.notify.fault_briefs import MAX_LISTED, FaultBrief, fault_brief
 from trialbook.notify.messages import MessageType, Notice
 from trialbook.store import deliveries
@@ -122,12 +122,6 @@ class _Touched(NamedTuple):
         )
 
 
-def watched(connection: Connection, streams: Sequence[str]) -> list[str]:
-    """Those whose alerts have a subscriber."""
-    found = audiences(connection, "alert", ids := [stream.partition("/")[2] for stream in streams])
-    return [stream for stream, id in zip(streams, ids, strict=True) if found[id]]
-
-
 class Alerts:
     """A listener of the logbook."""
 
@@ -147,7 +141,7 @@ class Alerts:
             and isinstance(trial, TrialState)
         ):
             return False
-        touched = _touched(trial, change.first, change.events(_NAMING_A_FAULT))
+        touched = _touched(trial, change.pending.base.version + 1, change.pending.events(_NAMING_A_FAULT))
         changes = [] if before == after else list(_verdict_changes(before, after))
         graver = [each for each in touched if each.is_graver]
         lowered = [each for each in touched if each.is_lowered]
@@ -155,7 +149,7 @@ class Alerts:
             return False
 
         now = self._clock()
-        alert = alert_of(before.verdict, change.projection or trial.project()).model_copy(
+        alert = alert_of(before.verdict, change.projection).model_copy(
             update={
                 "faults": [_brief(trial, each) for each in graver[:MAX_LISTED]],
                 "fault_count": len(graver),

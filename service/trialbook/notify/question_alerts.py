@@ -24,7 +24,6 @@ from trialbook.notify.messages import Notice
 from trialbook.store import question_alerts
 from trialbook.store.notify_tables import QuestionAlertRow
 from trialbook.topics.awaiting import awaiting
-from trialbook.trial.figures.verdict import VerdictStatus
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.names import VERDICT_NAMES
 from trialbook.trial.views.overview import TrialCard
@@ -89,11 +88,8 @@ class QuestionAlerts:
 
 
 def _may_ask(change: Change) -> bool:
-    """While the projection lags, it is not known whether a question is open."""
-    if not (isinstance(change.after, VerdictStatus) and change.after.verdict):
-        return False
-    card = change.projection.card if change.projection else None
-    return not isinstance(card, TrialCard) or card.open_questions > 0
+    card = change.projection.card
+    return isinstance(card, TrialCard) and card.verdict is not None and card.open_questions > 0
 
 
 def _ids_of(trial: Trial, question: Question) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import starmap
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, func, select, text
 
@@ -17,7 +17,11 @@ _streams, _events = table(StreamRow), table(EventRow)
 _HEAD = select(_streams.c.version, _streams.c.head).where(_streams.c.stream == bindparam("key"))
 _LOCK_HEAD = _HEAD.with_for_update(key_share=True)  # FOR NO KEY UPDATE
 _MOVE_HEADS = "ON CONFLICT (stream) DO UPDATE SET version = excluded.version, head = excluded.head"
-_LOCKS = {None: "", "wait": "FOR NO KEY UPDATE", "skip": "FOR NO KEY UPDATE SKIP LOCKED"}
+_LOCK_FREE_HEADS = (
+    select(_streams.c.stream, _streams.c.version, _streams.c.head)
+    .where(_streams.c.stream.in_(bindparam("streams", expanding=True)))
+    .with_for_update(key_share=True, skip_locked=True)
+)
 _LINKS = select(_events.c.sequence, _events.c.id, _events.c.body, _events.c.hash).where(
     _events.c.stream == bindparam("key")
 )
@@ -53,24 +57,10 @@ def head(connection: Connection, stream: str, *, lock: bool = False) -> Head | N
     return None if row is None else Head(*row)
 
 
-def heads(
-    connection: Connection, streams: Sequence[str], lock: Literal["wait", "skip"] | None = None
-) -> dict[str, Head]:
-    """Of at most a few hundred streams. With `skip`, those that another transaction has locked are left out."""
-    if connection.dialect.name == "postgresql":
-        query = f"SELECT stream, version, head FROM streams WHERE stream = ANY(%s) {_LOCKS[lock]}"
-        rows = connection.exec_driver_sql(query, (list(streams),))
-        return {stream: Head(version, hash) for stream, version, hash in rows}
-    # As one value, since the driver lets go of the interpreter at each row. No name holds a line break.
-    query = (
-        "SELECT group_concat(stream || char(10) || version || char(10) || head, char(10)) "
-        f"FROM streams WHERE stream IN ({', '.join('?' * len(streams))})"
-    )
-    joined = connection.exec_driver_sql(query, tuple(streams)).scalar()
-    parts = iter(joined.split("\n") if joined else ())
-    return {
-        stream: Head(int(version), hash) for stream, version, hash in zip(parts, parts, parts, strict=False)
-    }
+def lock_free_heads(connection: Connection, streams: Sequence[str]) -> dict[str, Head]:
+    """Lock those that no other transaction has locked. The others are left out."""
+    rows = connection.execute(_LOCK_FREE_HEADS, {"streams": streams})
+    return {stream: Head(version, hash) for stream, version, hash in rows}
 
 
 def head_at(connection: Connection, stream: str, version: int) -> Head | None:

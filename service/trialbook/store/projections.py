@@ -23,9 +23,6 @@ _REPLACE = (
 
 _SEALED = (_streams.c.stream, *_projections.c["version", "card", "figures", "seal"])
 
-# One row for `unsealed`.
-CURRENT = select(*_SEALED).select_from(_CURRENT).where(_OF_STREAM)
-
 
 class Stored(NamedTuple):
     version: int
@@ -34,10 +31,7 @@ class Stored(NamedTuple):
 
 
 def _seal(stream: str, stored: Stored) -> str:
-    # In two parts, since for more than 2 kB at once the hash lets go of the interpreter.
-    seal = sha256(f"{stream}\n{stored.version}\n{stored.card}\n".encode())
-    seal.update(stored.figures.encode())
-    return seal.hexdigest()
+    return sha256(f"{stream}\n{stored.version}\n{stored.card}\n{stored.figures}".encode()).hexdigest()
 
 
 def unsealed(stream: str, version: int, card: str, figures: str, seal: str | None) -> Stored | None:

@@ -6,13 +6,13 @@ Each is read by an index or from a small table. `key` is the name of a stream, a
 from hashlib import blake2b
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, func, literal_column, select
+from sqlalchemy import ColumnElement, Row, Select, Text, bindparam, cast, func, literal, select
 
 from trialbook.store.notes import NoteRow
 from trialbook.store.notify_tables import DeliveryRow, SubscriptionRow, SummaryRow
 from trialbook.store.phones import PhoneRow
 from trialbook.store.photos import PhotoRow
-from trialbook.store.shared_reads import Probe, Row
+from trialbook.store.shared_reads import RowQuery
 from trialbook.store.tables import EventRow, StreamRow, table
 
 Stamp = ColumnElement[Any]
@@ -23,23 +23,19 @@ _deliveries, _subscriptions = table(DeliveryRow), table(SubscriptionRow)
 _KEY = bindparam("key", type_=Text)
 
 
-def _written(text: str) -> ColumnElement[str]:
-    return literal_column(f"'{text}'", Text)
-
-
 def _note(name: str) -> Stamp:
-    return select(_notes.c.value).where(_notes.c.name == _written(name)).scalar_subquery()
+    return select(_notes.c.value).where(_notes.c.name == literal(name)).scalar_subquery()
 
 
 def _joined(values: Select[Any]) -> Stamp:
     rows = values.subquery()
-    return select(func.aggregate_strings(rows.c[0], _written(" "))).scalar_subquery()  # type: ignore[arg-type]
+    return select(func.aggregate_strings(rows.c[0], literal(" "))).scalar_subquery()  # type: ignore[arg-type]
 
 
 # A head is a hash, so a version that comes twice after a restore is not taken for the same.
 _heads = select(_streams.c.head)
 # This moves when stored figures are mended.
-_mended = func.coalesce(_note("figures mended"), _written(""))
+_mended = func.coalesce(_note("figures mended"), literal(""))
 _own_summaries = _summaries.c.stream == _KEY
 _last_week = select(func.max(_summaries.c.week)).where(_own_summaries).correlate(None).scalar_subquery()
 
@@ -55,7 +51,7 @@ LAST_SUMMARY: Stamp = (
 )
 PHONES = _joined(
     select(_phones.c.held)
-    .where(_phones.c.trial == func.substr(_KEY, literal_column(str(len("trial/") + 1))))
+    .where(_phones.c.trial == func.substr(_KEY, len("trial/") + 1))
     .order_by(_phones.c.phone)
 )
 PHOTOS: Stamp = select(func.count()).where(_photos.c.stream == _KEY).scalar_subquery()
@@ -68,10 +64,10 @@ DELIVERIES = _joined(
 )
 
 
-def probe(*stamps: Stamp) -> Probe[bytes]:
+def query(*stamps: Stamp) -> RowQuery[bytes]:
     """Reads them all at once, as one hash."""
-    return Probe(select(*stamps), _digest)
+    return RowQuery(select(*stamps), _digest)
 
 
-def _digest(row: Row) -> bytes:
+def _digest(row: Row[*tuple[Any, ...]]) -> bytes:
     return blake2b("\x00".join(map(str, row)).encode(), digest_size=16).digest()

@@ -7,10 +7,9 @@ from typing import Annotated, Any, NamedTuple
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import HTMLResponse
-from starlette.types import ASGIApp, Receive, Scope, Send
 
 from trialbook.api.access import COOKIE, csrf_token
-from trialbook.api.errors import headers_of, status_of
+from trialbook.api.errors import answer_error, headers_of, status_of
 from trialbook.api.guard import GuardedRoute
 from trialbook.core.errors import BadToken, NotFound, NotSignedIn, Problem, drop_frames
 from trialbook.core.inputs import field_problem
@@ -62,7 +61,7 @@ class PageRequest:
         return csrf_token(self.request.cookies.get(COOKIE, ""))
 
     @property
-    def viewpoint(self) -> tuple[Language, str]:
+    def cache_key(self) -> tuple[Language, str]:
         """All that a page takes from the request, beside the caller."""
         return self.language, self.csrf
 
@@ -78,7 +77,7 @@ class PageRequest:
         return HTMLResponse(html, headers=_headers(_POLICY))
 
     def live_page(self, template: str, context: Context) -> Response:
-        """A page that polls itself. Its route must be kept, which puts the ETag into it."""
+        """A page that polls itself. Its route must be cached, which puts the ETag into it."""
         return self.page(template, is_live=True, **context)
 
 
@@ -128,18 +127,12 @@ def script_router() -> APIRouter:
     return APIRouter(route_class=GuardedRoute, include_in_schema=False)
 
 
-def with_not_found_page(refuse: ASGIApp) -> ASGIApp:
-    """Wraps what a router does when no route matches."""
-
-    async def answer(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and _is_browsing(request := Request(scope)):
-            message = Text("There is no page at this address.")
-            problem = NotFound("no_such_route", message)
-            await _problem_page(PageRequest(request), problem)(scope, receive, send)
-        else:
-            await refuse(scope, receive, send)
-
-    return answer
+async def answer_not_found(request: Request, error: Exception) -> Response:
+    """The exception handler for an address that no route has."""
+    if not _is_browsing(request):
+        return await answer_error(request, error)
+    problem = NotFound("no_such_route", Text("There is no page at this address."))
+    return _problem_page(PageRequest(request), problem)
 
 
 def _is_browsing(request: Request) -> bool:

@@ -1,7 +1,7 @@
 """What a page needs to show a trial's events, and to offer the changes that each can take."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import orjson
 
@@ -48,23 +48,11 @@ def offered_causes(trial: TrialState) -> list[Event]:
     return [fields(trial.records[id]) for id in latest if id in trial.records]
 
 
-class FaultRow(NamedTuple):
-    fault: listings.FaultView
-    numbers: dict[str, str]  # of the records that it names
-    ids: list[str]  # of the events that it shows
-
-
-def _ids_in(fault: listings.FaultView) -> list[str]:
-    shown = [
-        each.id for history in (fault.history, *(own.history for own in fault.repairs)) for each in history
-    ]
-    return [*shown, fault.ruling.id] if fault.ruling else shown
-
-
 def fault_rows(trial: TrialState, ids: Sequence[str]) -> dict[str, Any]:
     faults = [listings.fault_view(trial, trial.fault(id)) for id in ids]
     return {
-        "faults": [FaultRow(each, numbers_for_faults(trial, [each]), _ids_in(each)) for each in faults],
+        "faults": faults,
+        "numbers": numbers_for_faults(trial, faults),
         "standing": standing_records(
             trial, [*ids, *(repair.id for fault in faults for repair in fault.repairs)]
         ),

@@ -7,7 +7,7 @@ reaches a template is said in the page's language. Right-to-left text is isolate
 import base64
 import hashlib
 import re
-from collections.abc import Iterable, Mapping, MutableMapping
+from collections.abc import Iterable, Mapping
 from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
@@ -25,8 +25,6 @@ from trialbook.language import LANGUAGES, Language, Text, ngettext, pgettext
 from trialbook.language.catalogues import LOCALES
 from trialbook.language.direction import END, START, isolated
 from trialbook.language.formats import currency_name, number, week_name, when, zone_name
-from trialbook.trial.views.overview import TrialCard
-from trialbook.web.fragments import Fragments
 from trialbook.web.wording import inspection_sentences, inspection_words, labels, sentences, words
 
 STATIC = Path(__file__).parent / "static"
@@ -113,30 +111,6 @@ def editable(record: Mapping[str, Any], timezone: str) -> dict[str, object]:
     }
 
 
-class _Brief(NamedTuple):
-    """What fragments know of a trial. It leaves out the figures, which every record changes."""
-
-    id: str
-    timezone: str
-    currency: str
-    closed_at: str | None
-    gives_verdict: bool
-
-
-def _brief(trial: TrialCard) -> _Brief:
-    return _Brief(trial.id, trial.timezone, trial.currency, trial.closed_at, trial.verdict is not None)
-
-
-def _only(by_id: Mapping[str, object], ids: Iterable[str]) -> dict[str, object]:
-    return {id: by_id[id] for id in ids if id in by_id}
-
-
-class _Environment(Environment):
-    def make_globals(self, d: MutableMapping[str, Any] | None) -> MutableMapping[str, Any]:
-        """A plain copy. Jinja's own chain of maps is walked at every import."""
-        return {**self.globals, **(d or {})}
-
-
 @cache
 def _environment(language: Language) -> Environment:
     def say(value: object) -> object:
@@ -163,7 +137,7 @@ def _environment(language: Language) -> Environment:
     def by_count(one: str, many: str, count: int, /, **values: object) -> str:
         return worded(ngettext(one, many, count).fill(**values), language)
 
-    environment = _Environment(
+    environment = Environment(
         loader=PackageLoader("trialbook.web"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -181,12 +155,9 @@ def _environment(language: Language) -> Environment:
         editable=editable,
         say=say,
         join=_join,
-        brief=_brief,
-        only=_only,
     )
     environment.globals.update(
         t=t,
-        fragment=Fragments(environment, language),
         pgettext=in_context,
         ngettext=by_count,
         languages={each: Locale(LANGUAGE_TAG.say(each), _OWN_NAME.say(each)) for each in LANGUAGES},

@@ -3,8 +3,8 @@
 from fastapi import Response
 
 from trialbook.analysis.comparison import compare, side
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, check_sees, needs
-from trialbook.api.keeping import kept_while
 from trialbook.core.inputs import Id
 from trialbook.store.stamps import ALL_LOGS
 from trialbook.trial.stream import Trial
@@ -17,7 +17,7 @@ router = page_router()
 
 @router.get("/compare")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def comparison_page(
     asked: ThePageRequest, service: TheService, before: Id | None = None, after: Id | None = None
 ) -> Response:

@@ -6,8 +6,8 @@ from trialbook.analysis.actions import followed_up
 from trialbook.analysis.analysis import analyse
 from trialbook.analysis.components import components
 from trialbook.analysis.life import life
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.api.keeping import kept_while
 from trialbook.core.inputs import Name
 from trialbook.core.questions import record_number
 from trialbook.store.stamps import LOG
@@ -25,7 +25,7 @@ router = page_router()
 
 @router.get("/trials/{trial}/components")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def components_page(
     asked: ThePageRequest,
     service: TheService,
@@ -53,7 +53,7 @@ def components_page(
 
 @router.get("/trials/{trial}/actions")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def actions_page(asked: ThePageRequest, service: TheService, trial: TrialId) -> Response:
     with service.logbook.reading(Trial, trial) as state:
         found, copy = outline(state)._asdict(), snapshot(state)

@@ -7,8 +7,8 @@ from fastapi import Response
 from trialbook.analysis.ages import fault_ages
 from trialbook.analysis.analysis import analyse
 from trialbook.analysis.outlook import outlook
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.api.keeping import kept_while
 from trialbook.language import Language, Text
 from trialbook.notify.weekly.message import summary_notice
 from trialbook.notify.weekly.summary import Summary
@@ -30,7 +30,7 @@ router = page_router()
 
 @router.get("/trials/{trial}")
 @needs("viewer")
-@kept_while(LOG, LAST_SUMMARY, PHONES)
+@cached(LOG, LAST_SUMMARY, PHONES)
 def dashboard_page(asked: ThePageRequest, service: TheService, trial: TrialId) -> Response:
     latest = service.notifier.summaries.listed(trial, None, 1)
     return asked.live_page(

@@ -2,8 +2,8 @@
 
 from fastapi import Response
 
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.api.keeping import kept_while
 from trialbook.api.metrics import MachineId
 from trialbook.store.stamps import LOG
 from trialbook.trial.figures import windows
@@ -19,7 +19,7 @@ router = page_router()
 
 @router.get("/trials/{trial}/faults")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def faults_page(
     asked: ThePageRequest,
     service: TheService,

@@ -9,8 +9,6 @@ from trialbook.api.guard import TheService, TrialId, needs
 from trialbook.core.inputs import Id, Input
 from trialbook.core.streams import MAX_EVENTS
 from trialbook.logbook.phones import Held
-from trialbook.logbook.turns import in_thread
-from trialbook.service import Service
 from trialbook.topics.photos import Sha256
 from trialbook.trial.stream import Trial
 from trialbook.web.field_facts import facts, own_records
@@ -49,14 +47,8 @@ def field_contact(
 
 @router.post("/trials/{trial}/field-facts")
 @needs("operator")
-async def field_facts(
-    asked: ThePageRequest, service: TheService, trial: TrialId, kept: Kept
-) -> dict[str, Any]:
+def field_facts(asked: ThePageRequest, service: TheService, trial: TrialId, kept: Kept) -> dict[str, Any]:
     """The facts, and which of the phone's events they include."""
-    return await in_thread(_facts_with_own, asked, service, trial, kept)
-
-
-def _facts_with_own(asked: PageRequest, service: Service, trial: str, kept: Kept) -> dict[str, Any]:
     with service.logbook.reading(Trial, trial) as state:
         found = {**facts(state), **own_records(state, kept.ids, asked.caller)}
         head, version = state.head, state.version

@@ -3,9 +3,9 @@
 from fastapi import Response
 
 from trialbook.api.answers import PAGE_SIZE, AfterId, paged
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, needs
 from trialbook.api.inspections import InspectionId
-from trialbook.api.keeping import kept_while
 from trialbook.core.roles import Caller
 from trialbook.inspection.stream import Inspection
 from trialbook.logbook.book import Logbook
@@ -23,7 +23,7 @@ router = page_router()
 
 @router.get("/inspections")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def inspections_page(asked: ThePageRequest, service: TheService, after: AfterId = None) -> Response:
     cards = inspection_cards(service.logbook, asked.caller, after or "")
     page = paged(cards, PAGE_SIZE, lambda card: card.id)
@@ -49,7 +49,7 @@ def new_inspection_page(asked: ThePageRequest, service: TheService) -> Response:
 
 @router.get("/inspections/{inspection}")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def inspection_page(asked: ThePageRequest, service: TheService, id: InspectionId) -> Response:
     context = _context(service.logbook, id)
     return asked.page("inspection/page.html", trials=_closed_trials(service.logbook, asked.caller), **context)

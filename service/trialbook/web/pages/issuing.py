@@ -4,10 +4,10 @@ from typing import Annotated, NamedTuple
 
 from fastapi import Query, Response
 
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
 from trialbook.api.inspections import InspectionId
 from trialbook.api.issuing import issuing_view
-from trialbook.api.keeping import kept_while
 from trialbook.core.inputs import is_id
 from trialbook.core.roles import Caller
 from trialbook.inspection.scheme import Scheme
@@ -93,14 +93,14 @@ def _subject(service: Service, state: Stream) -> _Subject:
 
 @router.get("/trials/{trial}/issuing")
 @needs("viewer")
-@kept_while(LOG, STATION)
+@cached(LOG, STATION)
 def trial_issuing_page(asked: ThePageRequest, service: TheService, trial: TrialId) -> Response:
     return _issuing_page(asked, service, Trial, trial)
 
 
 @router.get("/inspections/{inspection}/issuing")
 @needs("viewer")
-@kept_while(ALL_LOGS, STATION)
+@cached(ALL_LOGS, STATION)
 def inspection_issuing_page(asked: ThePageRequest, service: TheService, id: InspectionId) -> Response:
     return _issuing_page(asked, service, Inspection, id)
 

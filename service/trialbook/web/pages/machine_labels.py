@@ -5,8 +5,8 @@ from urllib.parse import quote
 
 from fastapi import Query, Response
 
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.api.keeping import kept_while
 from trialbook.store.stamps import LOG
 from trialbook.trial.stream import Trial
 from trialbook.web.outline import outline
@@ -22,7 +22,7 @@ Origin = Annotated[str | None, Query(pattern=r"^https?://[A-Za-z0-9_.:\[\]-]{1,2
 
 @router.get("/trials/{trial}/labels")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def labels_page(
     asked: ThePageRequest, service: TheService, trial: TrialId, origin: Origin = None, page: PageNumber = 1
 ) -> Response:

@@ -4,8 +4,8 @@ from itertools import islice
 
 from fastapi import Response
 
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.api.keeping import kept_while
 from trialbook.store.stamps import LOG
 from trialbook.trial.model.units import UNIT
 from trialbook.trial.stream import Trial
@@ -21,7 +21,7 @@ router = page_router()
 
 @router.get("/trials/{trial}/machines")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def machines_page(
     asked: ThePageRequest, service: TheService, trial: TrialId, page: PageNumber = 1
 ) -> Response:

@@ -8,9 +8,9 @@ from fastapi import Body, Response
 from pydantic import BaseModel
 
 from trialbook.api.bodies import MEGABYTE
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, needs
 from trialbook.api.inspections import InspectionId
-from trialbook.api.keeping import kept_while
 from trialbook.core.errors import Problem
 from trialbook.inspection.decide import fit
 from trialbook.inspection.events import ItemRecorded
@@ -51,14 +51,14 @@ class Preview(BaseModel):
 
 @router.get("/inspections/{inspection}/record")
 @needs("engineer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def record_table_page(asked: ThePageRequest, service: TheService, id: InspectionId) -> Response:
     return _page("record/page.html", asked, service, id)
 
 
 @router.get("/inspections/{inspection}/record-sheet")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def record_sheet_page(asked: ThePageRequest, service: TheService, id: InspectionId) -> Response:
     return _page("record/sheet.html", asked, service, id)
 

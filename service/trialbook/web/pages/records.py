@@ -2,8 +2,8 @@
 
 from fastapi import Response
 
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.api.keeping import kept_while
 from trialbook.store.stamps import LOG
 from trialbook.trial.stream import Trial
 from trialbook.web.outline import outline
@@ -16,7 +16,7 @@ router = page_router()
 
 @router.get("/trials/{trial}/records")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def records_page(
     asked: ThePageRequest, service: TheService, trial: TrialId, page: PageNumber = 1
 ) -> Response:

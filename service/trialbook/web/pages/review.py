@@ -5,8 +5,8 @@ from typing import Annotated, Generic, NamedTuple, TypeVar
 
 from fastapi import Query, Response
 
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.api.keeping import kept_while
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Id
 from trialbook.core.questions import Question
@@ -41,7 +41,7 @@ def _listed(items: Sequence[T], page: int) -> Listed[T]:
 
 @router.get("/trials/{trial}/review")
 @needs("viewer")
-@kept_while(LOG)
+@cached(LOG)
 def review_page(
     asked: ThePageRequest,
     service: TheService,

@@ -3,8 +3,8 @@
 from fastapi import Response
 
 from trialbook.api.answers import PAGE_SIZE
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, needs
-from trialbook.api.keeping import kept_while
 from trialbook.notify.subscriptions import MAX_SUBSCRIPTIONS
 from trialbook.web.choices import trial_choices
 from trialbook.web.page_request import ThePageRequest, page_router
@@ -21,7 +21,7 @@ def subscriptions_page(asked: ThePageRequest, service: TheService) -> Response:
 
 @router.get("/subscriptions/{id}")
 @needs("admin")
-@kept_while()
+@cached()
 def subscription_page(asked: ThePageRequest, service: TheService, id: str) -> Response:
     subscriptions = service.notifier.subscriptions
     subscription, deliveries = (

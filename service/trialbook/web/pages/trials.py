@@ -5,8 +5,8 @@ from contextlib import suppress
 from fastapi import Response
 
 from trialbook.api.answers import PAGE_SIZE, AfterId, paged
+from trialbook.api.caching import cached
 from trialbook.api.guard import TheService, needs
-from trialbook.api.keeping import kept_while
 from trialbook.core.errors import Damage
 from trialbook.logbook.book import Logbook
 from trialbook.store.stamps import ALL_LOGS
@@ -21,7 +21,7 @@ router = page_router()
 
 @router.get("/")
 @needs("viewer")
-@kept_while(ALL_LOGS)
+@cached(ALL_LOGS)
 def trials_page(asked: ThePageRequest, service: TheService, after: AfterId = None) -> Response:
     entries = service.logbook.entries(Trial, after or "", PAGE_SIZE + 1, asked.caller.trials)
 

@@ -6,10 +6,10 @@ from fastapi import Query, Response
 from fastapi.responses import HTMLResponse
 
 from trialbook.api.answers import Version
+from trialbook.api.caching import cached
 from trialbook.api.exports import TheLanguage
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
 from trialbook.api.inspections import InspectionId
-from trialbook.api.keeping import kept_while
 from trialbook.api.streams import attachment
 from trialbook.inspection.stream import Inspection
 from trialbook.store.stamps import ALL_LOGS, LOG, PHOTOS, STATION
@@ -38,7 +38,7 @@ def _response(file: ReportFile, format: Format) -> Response:
 
 @trials_router.get("/v1/trials/{trial}/report", response_class=HTMLResponse, responses=_FORMATS)
 @needs("viewer")
-@kept_while(LOG, STATION, PHOTOS)
+@cached(LOG, STATION, PHOTOS)
 def get_report(
     service: TheService,
     trial: TrialId,
@@ -57,7 +57,7 @@ def get_report(
     "/v1/inspections/{inspection}/report", response_class=HTMLResponse, responses=_FORMATS
 )
 @needs("viewer")
-@kept_while(ALL_LOGS, STATION, PHOTOS)
+@cached(ALL_LOGS, STATION, PHOTOS)
 def get_inspection_report(
     service: TheService,
     id: InspectionId,

@@ -1,0 +1,46 @@
+"""The API's routers."""
+
+from trialbook.api import (
+    analysis,
+    components,
+    events,
+    exports,
+    feeds,
+    health,
+    imports,
+    inspections,
+    issuing,
+    metrics,
+    notifications,
+    phones,
+    photos,
+    questions,
+    receipts,
+    standards,
+    status,
+    tokens,
+    trials,
+)
+
+# In the order of the OpenAPI document.
+ROUTERS = (
+    metrics.router,
+    events.router,
+    trials.router,
+    analysis.router,
+    feeds.router,
+    imports.router,
+    exports.router,
+    inspections.router,
+    standards.router,
+    notifications.router,
+    tokens.router,
+    health.router,
+    status.router,
+    components.router,
+    issuing.router,
+    phones.router,
+    photos.router,
+    questions.router,
+    receipts.router,
+)
