@@ -61,7 +61,6 @@ def create_app(service: Service) -> FastAPI:
     app.state.authenticator = Authenticator(service, app.state.reads)
     app.state.responses = ResponseCache(service)
     app.state.threads = ThreadShares()
-    app.state.appends = AppendQueue(service.logbook)
     app.add_middleware(GZipMiddleware, minimum_size=LEAST_COMPRESSED_BYTES, compresslevel=COMPRESSION_LEVEL)
     if origins := service.settings.cors_origins:
         app.add_middleware(
@@ -78,6 +77,7 @@ def create_app(service: Service) -> FastAPI:
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     service: Service = app.state.service
+    app.state.appends = AppendQueue(service.logbook)
     try:
         async with service.notifier.sending(), running_jobs(service.jobs()):
             yield

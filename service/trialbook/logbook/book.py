@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
@@ -16,7 +16,7 @@ from trialbook.language import Text
 from trialbook.logbook.append import Batch, PendingEvents, Receipt, sealed
 from trialbook.logbook.cache import Cache
 from trialbook.logbook.fold import S, checked_page, replay, start, stored
-from trialbook.logbook.writer import Listener, Writer
+from trialbook.logbook.writer import Listener, Outcomes, Writer
 from trialbook.store import log, projections
 from trialbook.store.database import Database
 
@@ -25,6 +25,8 @@ T = TypeVar("T")
 # No client can send an id with a slash, so the opening's id collides with none.
 OPENING_ID = "/opened"
 _LONG_BATCH = 1000
+_TRIES_WITHOUT_LOCK = 2
+_QUICK_WORK = 50_000
 
 
 class Entry(NamedTuple):
@@ -33,6 +35,12 @@ class Entry(NamedTuple):
     id: str
     card: str
     figures: str
+
+
+def _is_quick(state: State, batches: Sequence[Batch]) -> bool:
+    """At worst an event, such as an amendment, has all those before it examined again."""
+    events = sum(len(batch.drafts) for batch in batches)
+    return events * (state.version + events) <= _QUICK_WORK
 
 
 class Logbook:
@@ -82,13 +90,31 @@ class Logbook:
             raise outcome
         return outcome
 
-    def record_together(
-        self, kind: type[State], id: str, batches: Sequence[Batch]
-    ) -> list[Receipt | Problem]:
+    def record_together(self, kind: type[State], id: str, batches: Sequence[Batch]) -> Outcomes:
         """Append several requests with one commit. One that is refused does not fail the others."""
         self.require_clock(draft for batch in batches for draft in batch.drafts)
         with self.cache.holding(kind, id) as slot:
-            return self.writer.append(slot, batches)
+            for _ in range(_TRIES_WITHOUT_LOCK):
+                with self.database.reading() as connection:
+                    slot.caught_up(connection)
+                if outcomes := self.writer.append({slot: batches}):
+                    return outcomes[slot.stream]
+            return self.writer.append({slot: batches}, lock_first=True)[slot.stream]
+
+    def record_quick(self, batches: Mapping[tuple[type[State], str], Sequence[Batch]]) -> dict[str, Outcomes]:
+        """Append to several streams with one commit. One that could keep the others waiting is left out."""
+        with ExitStack() as held:
+            quick = {}
+            for (kind, id), own in batches.items():
+                slot = held.enter_context(self.cache.holding_if_free(kind, id))
+                if slot and slot.state and _is_quick(slot.state, own):
+                    quick[slot] = own
+            self.require_clock(draft for own in quick.values() for batch in own for draft in batch.drafts)
+            with self.database.reading() as connection:
+                heads = log.heads(connection, [slot.stream for slot in quick])
+            return self.writer.append(
+                {slot: own for slot, own in quick.items() if slot.is_at(heads.get(slot.stream))}
+            )
 
     def dry_run(
         self, kind: type[S], id: str, batch: Batch, look: Callable[[S], T]

@@ -39,11 +39,14 @@ class Slot(Generic[S]):
         self.events = 0
         self._cache = cache
 
+    def is_at(self, head: log.Head | None) -> bool:
+        return self.state is not None and (self.state.version, self.state.head) == head
+
     def caught_up(self, connection: Connection, *, lock_head: bool = False) -> S:
         head = log.head(connection, self.stream, lock=lock_head)
         if head is None:
             raise self.kind.not_found(self.id)
-        if self.state and self.state.head == head.hash:
+        if self.state and self.is_at(head):
             return self.state
         state, self.state = self.state, None  # stays None if the fold is cut short
         self._cache.make_room(self, head.version)
@@ -68,11 +71,19 @@ class Cache:
 
     @contextmanager
     def holding(self, kind: type[S], id: str) -> Iterator[Slot[S]]:
+        with self.holding_if_free(kind, id, PATIENCE_SECONDS) as slot:
+            if slot is None:
+                raise busy()
+            yield slot
+
+    @contextmanager
+    def holding_if_free(self, kind: type[S], id: str, within_seconds: float = 0) -> Iterator[Slot[S] | None]:
         with self._lock:
             slot = self._slots.get(kind.stream(id)) or Slot(kind, id, self)
             self._slots[slot.stream] = slot
-        if not slot.lock.acquire(timeout=PATIENCE_SECONDS):
-            raise busy()
+        if not slot.lock.acquire(timeout=within_seconds):
+            yield None
+            return
         try:
             yield slot
         finally:

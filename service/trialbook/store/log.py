@@ -17,11 +17,10 @@ _streams, _events = table(StreamRow), table(EventRow)
 _HEAD = select(_streams.c.version, _streams.c.head).where(_streams.c.stream == bindparam("key"))
 _LOCK_HEAD = _HEAD.with_for_update(key_share=True)  # FOR NO KEY UPDATE
 _MOVE_HEADS = "ON CONFLICT (stream) DO UPDATE SET version = excluded.version, head = excluded.head"
-_LOCK_FREE_HEADS = (
-    select(_streams.c.stream, _streams.c.version, _streams.c.head)
-    .where(_streams.c.stream.in_(bindparam("streams", expanding=True)))
-    .with_for_update(key_share=True, skip_locked=True)
+_HEADS = select(*_streams.c["stream", "version", "head"]).where(
+    _streams.c.stream.in_(bindparam("streams", expanding=True))
 )
+_LOCK_HEADS = _HEADS.with_for_update(key_share=True, skip_locked=True)
 _LINKS = select(_events.c.sequence, _events.c.id, _events.c.body, _events.c.hash).where(
     _events.c.stream == bindparam("key")
 )
@@ -57,9 +56,9 @@ def head(connection: Connection, stream: str, *, lock: bool = False) -> Head | N
     return None if row is None else Head(*row)
 
 
-def lock_free_heads(connection: Connection, streams: Sequence[str]) -> dict[str, Head]:
-    """Lock those that no other transaction has locked. The others are left out."""
-    rows = connection.execute(_LOCK_FREE_HEADS, {"streams": streams})
+def heads(connection: Connection, streams: Sequence[str], *, lock: bool = False) -> dict[str, Head]:
+    """With `lock`, those that another transaction has locked are left out."""
+    rows = connection.execute(_LOCK_HEADS if lock else _HEADS, {"streams": streams}).all()
     return {stream: Head(version, hash) for stream, version, hash in rows}
 
 
