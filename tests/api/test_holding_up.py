@@ -145,18 +145,23 @@ def test_an_append_is_judged_by_what_another_process_has_added(api, environ, clo
 @pytest.mark.both_databases
 @pytest.mark.parametrize("error", [None, Conflict("id_conflict", Text("none"))])
 def test_trials_share_a_commit_and_one_that_fails_in_it_fails_no_other(api, monkeypatch, error):
-    commits, writer = [], api.service.logbook.writer
+    commits, queue = [], api.app.state.appends
 
     def listener(connection, changes):
         commits.append(ids := sorted(change.state.id for change in changes))
+        if "first" in ids:
+            wait_for(lambda: len(queue._waiting) == 4)
         if error and "t2" in ids:
             raise error
 
+    api.open(id="first")
+    api.record(enrol(), trial="first")
     api.service.logbook.listeners.append(listener)
-    writer._thread.submit(wait_for, lambda: writer._waiting.qsize() == 3)
-    with ThreadPoolExecutor(3) as pool:
+    with ThreadPoolExecutor(4) as pool:
+        pool.submit(api.record, shift(2), trial="first")
+        wait_for(lambda: commits)
         t1, t2, t3 = pool.map(lambda id: api.try_record(shift(2), trial=id), ("t1", "t2", "t3"))
-    assert commits[0] == ["t1", "t2", "t3"]
+    assert commits[1] == ["t1", "t2", "t3"]
     assert ok(t1, 201)["version"] == ok(t3, 201)["version"] == 4
     assert t2.status_code == (409 if error else 201)
     assert api.metrics("t2", machine="A")["operating_hours"] == (1 if error else 3)

@@ -4,16 +4,16 @@ import asyncio
 import threading
 
 import pytest
-from sqlalchemy import bindparam, select
+from sqlalchemy import select
 
 from tests.support.events import enrol
-from trialbook.store.shared_reads import RowQuery, SharedReads
+from trialbook.store.shared_reads import KEYS, RowQuery, SharedReads
 from trialbook.store.tables import StreamRow, table
 
 pytestmark = pytest.mark.both_databases
 
 STREAMS = table(StreamRow)
-VERSION = select(STREAMS.c.version).where(STREAMS.c.stream == bindparam("key"))
+VERSION = select(STREAMS.c.stream, STREAMS.c.version).where(STREAMS.c.stream.in_(KEYS))
 
 
 def reading(api, work):
@@ -29,7 +29,7 @@ def test_those_who_wait_together_share_a_row_and_each_gets_their_own(api):
         api.open(id=id)
     api.record(enrol())
     rows = []
-    query = RowQuery(VERSION, lambda row: rows.append(row) or row[0])
+    query = RowQuery(VERSION, lambda version: rows.append(version) or version)
 
     async def ask(reads):
         names = ["t1", "absent", '甲 "2", {x}'] * 5
@@ -46,12 +46,12 @@ def test_one_who_comes_during_a_query_waits_for_the_next(api):
     async def ask(reads):
         loop = asyncio.get_running_loop()
 
-        def read(row):
+        def read(version):
             if not has_written.is_set():
                 api.record(enrol())
                 has_written.set()
                 loop.call_soon_threadsafe(lambda: late.append(reads.get(query, "trial/t1")))
-            return row[0]
+            return version
 
         query = RowQuery(VERSION, read)
         return await reads.get(query, "trial/t1"), await late[0]

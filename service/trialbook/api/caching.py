@@ -29,8 +29,8 @@ def cached(*unchanged: Stamp) -> Callable[[Callable[..., Any]], Endpoint]:
     a dependency reads a header for it. Dependencies run for every request. Given a `version`, `LOG` means the
     log up to there. With no stamp the handler is always called, and its answer only gets an ETag.
     """
-    now = stamps.query(*unchanged)
-    then = stamps.query(*(LOG_AT_VERSION if each is LOG else each for each in unchanged))
+    now, of_station = stamps.of_streams(*unchanged), stamps.of_station(*unchanged)
+    then = stamps.of_streams(*(LOG_AT_VERSION if each is LOG else each for each in unchanged))
 
     def decorate(handler: Callable[..., Any]) -> Endpoint:
         declared = signature(handler)
@@ -52,8 +52,9 @@ def cached(*unchanged: Stamp) -> Callable[[Callable[..., Any]], Endpoint]:
             if_none_match = ",".join(request.headers.getlist("if-none-match"))
             if not unchanged:
                 return await responses.uncached(key, if_none_match, await compute())
-            version = values.get("version") or 0
-            stamp = partial(state.reads.get, then if version else now, stream_of(request), version)
+            stream, version = stream_of(request), values.get("version") or 0
+            query = of_station if not stream else then if version else now
+            stamp = partial(state.reads.get, query, stream, version)
             return await responses.answer(key, if_none_match, stamp, compute)
 
         added = Parameter("request", Parameter.KEYWORD_ONLY, annotation=Request)

@@ -2,14 +2,17 @@
 
 from typing import Annotated
 
-from fastapi import Query, Response
+from fastapi import APIRouter, Query, Response
+from starlette.routing import Match
+from starlette.types import Scope
 
 from trialbook.api.answers import JSON, KnownAt, Version
 from trialbook.api.caching import cached
-from trialbook.api.guard import TheService, TrialId, guarded_router, needs
+from trialbook.api.guard import GuardedRoute, TheService, TrialId, guarded_router, needs
 from trialbook.core.inputs import Id
 from trialbook.core.times import query_instant
 from trialbook.logbook.trials import trial_as_of
+from trialbook.service import Service
 from trialbook.store.stamps import LOG
 from trialbook.trial.model.rules import Confidence
 from trialbook.trial.stream import Trial
@@ -21,6 +24,29 @@ _TIME = "A date, a time, or milliseconds since 1970. With no offset it is the tr
 From = Annotated[str | None, Query(alias="from", max_length=64, description=f"Inclusive. {_TIME}")]
 To = Annotated[str | None, Query(max_length=64, description=f"Exclusive. {_TIME}")]
 MachineId = Annotated[Id | None, Query(description="Only this machine.")]
+
+
+class _PollRoute(GuardedRoute):
+    """Takes only a request with no query. Looking for six absent parameters would be a third of a poll's cost."""
+
+    def matches(self, scope: Scope) -> tuple[Match, Scope]:
+        return (Match.NONE, {}) if scope["query_string"] else super().matches(scope)
+
+
+polls_router = APIRouter(route_class=_PollRoute, include_in_schema=False)
+
+
+@polls_router.get("/v1/trials/{trial}/metrics")
+@needs("viewer")
+@cached(LOG)
+def poll_metrics(service: TheService, trial: TrialId) -> Response:
+    return _current(service, trial)
+
+
+def _current(service: Service, trial: str) -> Response:
+    for entry in service.logbook.entries(Trial, only=[trial]):
+        return Response(entry.figures, media_type=JSON)
+    raise Trial.not_found(trial)
 
 
 @router.get("/v1/trials/{trial}/metrics", response_model=Metrics)
@@ -39,9 +65,8 @@ def get_metrics(
     known_at: KnownAt = None,
 ) -> Response:
     """MTBF and its bound, availability, cost rate and the verdict, with every acknowledged write in them."""
-    is_poll = all(each is None for each in (machine, start, to, confidence, version, known_at))
-    if is_poll and (stored := service.logbook.stored_figures(Trial, trial)):
-        return Response(stored, media_type=JSON)
+    if all(each is None for each in (machine, start, to, confidence, version, known_at)):
+        return _current(service, trial)
     with trial_as_of(service.logbook, trial, version, known_at) as state:
         zone = state.terms.zone
         found = metrics(

@@ -24,6 +24,7 @@ from trialbook.api import (
 
 # In the order of the OpenAPI document.
 ROUTERS = (
+    metrics.polls_router,
     metrics.router,
     events.router,
     trials.router,

@@ -24,7 +24,7 @@ class TracingMiddleware:
         if scope["type"] != "http":
             await self.app(scope, receive, send)
             return
-        given = Headers(scope=scope).get("x-request-id", "")
+        given = Headers(raw=scope["headers"]).get("x-request-id", "")
         request_id.set(id := given if _SANE_ID.fullmatch(given) else f"{random.getrandbits(64):016x}")
         status, started = 500, time.perf_counter()
 

@@ -110,11 +110,7 @@ class Logbook:
                 if slot and slot.state and _is_quick(slot.state, own):
                     quick[slot] = own
             self.require_clock(draft for own in quick.values() for batch in own for draft in batch.drafts)
-            with self.database.reading() as connection:
-                heads = log.heads(connection, [slot.stream for slot in quick])
-            return self.writer.append(
-                {slot: own for slot, own in quick.items() if slot.is_at(heads.get(slot.stream))}
-            )
+            return self.writer.append(quick) if quick else {}
 
     def dry_run(
         self, kind: type[S], id: str, batch: Batch, look: Callable[[S], T]

@@ -39,14 +39,11 @@ class Slot(Generic[S]):
         self.events = 0
         self._cache = cache
 
-    def is_at(self, head: log.Head | None) -> bool:
-        return self.state is not None and (self.state.version, self.state.head) == head
-
     def caught_up(self, connection: Connection, *, lock_head: bool = False) -> S:
         head = log.head(connection, self.stream, lock=lock_head)
         if head is None:
             raise self.kind.not_found(self.id)
-        if self.state and self.is_at(head):
+        if self.state and (self.state.version, self.state.head) == head:
             return self.state
         state, self.state = self.state, None  # stays None if the fold is cut short
         self._cache.make_room(self, head.version)

@@ -5,11 +5,11 @@ import secrets
 import time
 from collections.abc import Callable
 from hashlib import sha256
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 import orjson
 from pydantic import BaseModel, Field, model_validator
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection
 
 from trialbook.core import times
 from trialbook.core.errors import BadToken, NotFound
@@ -30,8 +30,7 @@ _SESSION = "ts_"
 _SETTING_HOLDER = Caller("setting", "admin", "admin")
 
 
-def _caller(row: Row[*tuple[Any, ...]]) -> Caller:
-    id, name, role, trials = row
+def _caller(id: str, name: str, role: Role, trials: str | None) -> Caller:
     return Caller(id, name, role, None if trials is None else frozenset(orjson.loads(trials)))
 
 

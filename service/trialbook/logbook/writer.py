@@ -38,39 +38,43 @@ class Writer:
     def append(
         self, batches: Mapping[Slot[Any], Sequence[Batch]], *, lock_first: bool = False
     ) -> dict[str, Outcomes]:
-        """One commit for several streams, whose slots the caller holds and has caught up.
+        """One commit for several streams, whose slots the caller holds with their states.
 
         A stream is left out of the result, and as it was, if another process has moved its head or has it locked.
         That cannot happen with `lock_first`, but on SQLite every other writer then waits while this one decides.
         """
         outcomes: dict[str, Outcomes] = {}
+        bases: dict[str, log.Head] = {}
         changes: list[Change] = []
         with ExitStack() as undecided, ExitStack() as transaction:
-            locked = transaction.enter_context(self._database.writing()) if lock_first else None
+            connection = transaction.enter_context(self._database.writing()) if lock_first else None
             for slot, own in batches.items():
-                if locked:
-                    slot.caught_up(locked, lock_head=True)
-                pending = undecided.enter_context(self.pending(slot, own, locked))
+                if connection:
+                    slot.caught_up(connection, lock_head=True)
+                pending = undecided.enter_context(self.pending(slot, own, connection))
                 state, before = pending.state, pending.state.verdict_status()
-                outcomes[slot.stream] = [pending.answer(batch) for batch in own]
+                outcomes[slot.stream], bases[slot.stream] = (
+                    [pending.answer(each) for each in own],
+                    pending.base,
+                )
                 if pending.links:
                     changes.append(Change(state, pending, before, state.verdict_status(), state.project()))
-            if not changes:
-                return outcomes
 
-            connection = locked or transaction.enter_context(self._database.writing())
-            heads = log.heads(connection, [each.pending.stream for each in changes], lock=True)
-            lost = {
-                each.pending.stream for each in changes if heads.get(each.pending.stream) != each.pending.base
+            # A refusal or a duplicate stores nothing, but it too holds only for the head that it was decided on.
+            opening = self._database.writing if changes else self._database.reading
+            connection = connection or transaction.enter_context(opening())
+            heads = log.heads(connection, list(bases), lock=bool(changes))
+            outcomes = {
+                stream: each for stream, each in outcomes.items() if heads.get(stream) == bases[stream]
             }
-            changes = [each for each in changes if each.pending.stream not in lost]
+            changes = [each for each in changes if each.pending.stream in outcomes]
             afterwards = self._store(connection, changes)
             transaction.close()  # the commit
             for change in changes:
                 change.pending.keep()
         for action in afterwards:
             action()
-        return {stream: each for stream, each in outcomes.items() if stream not in lost}
+        return outcomes
 
     def _store(self, connection: Connection, changes: Sequence[Change]) -> list[Callable[[], object]]:
         """Events, heads, projections and whatever the listeners store commit together."""

@@ -1,27 +1,35 @@
-"""Reads of one row from the event loop. Those that wait together share a connection, and equal ones a query."""
+"""Reads of one row from the event loop. Those that wait together share a query."""
 
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import Row, Select
+from sqlalchemy import Select, bindparam
 
 from trialbook.store.database import Database
 
 T = TypeVar("T")
 
 
+KEYS = bindparam("keys", expanding=True)
+
+
 @dataclass(frozen=True, eq=False)
 class RowQuery(Generic[T]):
-    """A statement that gives at most one row, and whose only parameters are `key` and `number`."""
+    """A statement that gives at most one row for each of `KEYS`, with that key first. It may also take `number`.
+
+    `read` makes the result from the rest of the row.
+    """
 
     statement: Select[*tuple[Any, ...]]
-    read: Callable[[Row[*tuple[Any, ...]]], T]
+    read: Callable[..., T]
 
 
-_Asked = tuple[RowQuery[Any], str, int]
+_Asked = tuple[RowQuery[Any], int]
+_MOST_KEYS = 500
 
 
 class SharedReads:
@@ -34,12 +42,12 @@ class SharedReads:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._thread = ThreadPoolExecutor(1, "polls") if database.reads_block else None
-        self._waiting: dict[_Asked, list[asyncio.Future[Any]]] = {}
+        self._waiting: dict[_Asked, list[tuple[str, asyncio.Future[Any]]]] = {}
         self._reading: asyncio.Task[None] | None = None
 
     def get(self, query: RowQuery[T], key: str, number: int = 0) -> asyncio.Future[T | None]:
         answer = asyncio.get_running_loop().create_future()
-        self._waiting.setdefault((query, key, number), []).append(answer)
+        self._waiting.setdefault((query, number), []).append((key, answer))
         self._reading = self._reading or asyncio.create_task(self._answer_all())
         return answer
 
@@ -49,23 +57,24 @@ class SharedReads:
 
     async def _answer_all(self) -> None:
         while self._waiting:
-            batch, self._waiting = self._waiting, {}
-            if self._thread:
-                results = await asyncio.wrap_future(self._thread.submit(self._read, list(batch)))
+            asked = next(iter(self._waiting))
+            waiting = self._waiting.pop(asked)
+            if waiting[_MOST_KEYS:]:
+                waiting, self._waiting[asked] = waiting[:_MOST_KEYS], waiting[_MOST_KEYS:]
+            read = partial(self._read, *asked, list({key for key, _ in waiting}))
+            try:
+                found = await asyncio.wrap_future(self._thread.submit(read)) if self._thread else read()
+            except Exception as error:
+                for _, answer in waiting:
+                    if not answer.cancelled():
+                        answer.set_exception(error)
             else:
-                results = self._read(list(batch))
-            for answers, result in zip(batch.values(), results, strict=True):
-                for answer in (each for each in answers if not each.cancelled()):
-                    (answer.set_exception if isinstance(result, Exception) else answer.set_result)(result)
+                for key, answer in waiting:
+                    if not answer.cancelled():
+                        answer.set_result(found.get(key))
         self._reading = None
 
-    def _read(self, batch: list[_Asked]) -> list[Any]:
-        try:
-            with self._database.reading() as connection:
-                rows = [
-                    connection.execute(query.statement, {"key": key, "number": number}).first()
-                    for query, key, number in batch
-                ]
-            return [row and query.read(row) for row, (query, _, _) in zip(rows, batch, strict=True)]
-        except Exception as error:
-            return [error] * len(batch)
+    def _read(self, query: RowQuery[T], number: int, keys: list[str]) -> dict[str, T]:
+        with self._database.reading() as connection:
+            rows = connection.execute(query.statement, {"keys": keys, "number": number}).all()
+        return {key: query.read(*rest) for key, *rest in rows}

@@ -1,8 +1,9 @@
 """Sign-in links. As with tokens, nothing that is stored lets anyone in."""
 
-from sqlalchemy import BigInteger, Connection, Text, UniqueConstraint, bindparam, insert, select
+from sqlalchemy import BigInteger, Connection, Text, UniqueConstraint, insert, select
 from sqlmodel import Field, SQLModel
 
+from trialbook.store.shared_reads import KEYS
 from trialbook.store.tables import Key, TokenRow, table
 
 
@@ -20,9 +21,9 @@ class SignInLinkRow(SQLModel, table=True):
 _links, _tokens = table(SignInLinkRow), table(TokenRow)
 
 SESSION_HOLDER = (
-    select(_tokens.c.id, _tokens.c.name, _tokens.c.role, _tokens.c.trials)
+    select(_links.c.session_hash, *_tokens.c["id", "name", "role", "trials"])
     .join_from(_links, _tokens)
-    .where(_links.c.session_hash == bindparam("key"), _tokens.c.revoked_at.is_(None))
+    .where(_links.c.session_hash.in_(KEYS), _tokens.c.revoked_at.is_(None))
 )
 
 

@@ -1,18 +1,18 @@
 """Stamps: small values that change whenever something that an answer is made from changes.
 
-Each is read by an index or from a small table. `key` is the name of a stream, and `number` one of its versions.
+Each is read by an index or from a small table. `number` is a version of the stream that is asked about.
 """
 
 from hashlib import blake2b
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, Text, bindparam, cast, func, literal, select
+from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, func, literal, select
 
 from trialbook.store.notes import NoteRow
 from trialbook.store.notify_tables import DeliveryRow, SubscriptionRow, SummaryRow
 from trialbook.store.phones import PhoneRow
 from trialbook.store.photos import PhotoRow
-from trialbook.store.shared_reads import RowQuery
+from trialbook.store.shared_reads import KEYS, RowQuery
 from trialbook.store.tables import EventRow, StreamRow, table
 
 Stamp = ColumnElement[Any]
@@ -20,7 +20,8 @@ Stamp = ColumnElement[Any]
 _streams, _events = table(StreamRow), table(EventRow)
 _summaries, _phones, _photos, _notes = table(SummaryRow), table(PhoneRow), table(PhotoRow), table(NoteRow)
 _deliveries, _subscriptions = table(DeliveryRow), table(SubscriptionRow)
-_KEY = bindparam("key", type_=Text)
+_asked = _streams.alias("asked")
+_KEY = _asked.c.stream
 
 
 def _note(name: str) -> Stamp:
@@ -37,9 +38,9 @@ _heads = select(_streams.c.head)
 # This moves when stored figures are mended.
 _mended = func.coalesce(_note("figures mended"), literal(""))
 _own_summaries = _summaries.c.stream == _KEY
-_last_week = select(func.max(_summaries.c.week)).where(_own_summaries).correlate(None).scalar_subquery()
+_last_week = select(func.max(_summaries.c.week)).where(_own_summaries).correlate(_asked).scalar_subquery()
 
-LOG: Stamp = _heads.where(_streams.c.stream == _KEY).scalar_subquery() + _mended
+LOG: Stamp = _asked.c.head + _mended
 LOG_AT_VERSION: Stamp = (
     select(_events.c.hash)
     .where(_events.c.stream == _KEY, _events.c.sequence == bindparam("number"))
@@ -53,6 +54,7 @@ PHONES = _joined(
     select(_phones.c.held)
     .where(_phones.c.trial == func.substr(_KEY, len("trial/") + 1))
     .order_by(_phones.c.phone)
+    .correlate(_asked)
 )
 PHOTOS: Stamp = select(func.count()).where(_photos.c.stream == _KEY).scalar_subquery()
 STATION = _note("station")
@@ -64,10 +66,15 @@ DELIVERIES = _joined(
 )
 
 
-def query(*stamps: Stamp) -> RowQuery[bytes]:
-    """Reads them all at once, as one hash."""
-    return RowQuery(select(*stamps), _digest)
+def of_streams(*stamps: Stamp) -> RowQuery[bytes]:
+    """Reads them all at once, as one hash. The key is a stream's name."""
+    return RowQuery(select(_KEY, *stamps).where(_KEY.in_(KEYS)), _digest)
 
 
-def _digest(row: Row[*tuple[Any, ...]]) -> bytes:
-    return blake2b("\x00".join(map(str, row)).encode(), digest_size=16).digest()
+def of_station(*stamps: Stamp) -> RowQuery[bytes]:
+    """The same for stamps that are of no one stream. The key is empty."""
+    return RowQuery(select(literal(""), *stamps), _digest)
+
+
+def _digest(*values: object) -> bytes:
+    return blake2b("\x00".join(map(str, values)).encode(), digest_size=16).digest()

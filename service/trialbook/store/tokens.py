@@ -1,13 +1,14 @@
 """Tokens, of which only the hash is stored."""
 
-from sqlalchemy import Connection, bindparam, func, insert, select, update
+from sqlalchemy import Connection, func, insert, select, update
 
+from trialbook.store.shared_reads import KEYS
 from trialbook.store.tables import TokenRow, table
 
 _tokens = table(TokenRow)
 
-HOLDER = select(_tokens.c.id, _tokens.c.name, _tokens.c.role, _tokens.c.trials).where(
-    _tokens.c.hash == bindparam("key"), _tokens.c.revoked_at.is_(None)
+HOLDER = select(*_tokens.c["hash", "id", "name", "role", "trials"]).where(
+    _tokens.c.hash.in_(KEYS), _tokens.c.revoked_at.is_(None)
 )
 
 
