@@ -23,6 +23,7 @@ from trialbook.api.access import Authenticator
 from trialbook.api.append_queue import AppendQueue
 from trialbook.api.document import documented_app
 from trialbook.api.errors import answer_error
+from trialbook.api.guard import GuardedRoute
 from trialbook.api.response_cache import COMPRESSION_LEVEL, LEAST_COMPRESSED_BYTES, ResponseCache
 from trialbook.api.threads import ThreadShares
 from trialbook.api.tracing import TracingMiddleware
@@ -47,6 +48,8 @@ def routes_only() -> FastAPI:
     )
     # Routes are tried in turn, and every open dashboard polls its page.
     for router in (dashboard.router, *api.ROUTERS, *web.ROUTERS):
+        if not issubclass(router.route_class, GuardedRoute):
+            raise TypeError("a router must check its routes' roles: make it with guarded_router")
         app.include_router(router)
     for kind in (Problem, RequestValidationError, HTTPException, Exception):
         app.add_exception_handler(kind, answer_error)

@@ -7,7 +7,7 @@ from fastapi import APIRouter
 
 from tools.messages import PACKAGE
 from trialbook import server
-from trialbook.api import health
+from trialbook.api import routers
 from trialbook.api.guard import guarded_router
 
 
@@ -27,6 +27,6 @@ def test_an_error_is_raised_as_one_of_its_kinds():
 def test_a_route_cannot_be_served_without_saying_who_may_use_it(monkeypatch):
     with pytest.raises(AttributeError, match="needs"):
         guarded_router("new").get("/new")(lambda: None)
-    monkeypatch.setattr(health, "unguarded", APIRouter(), raising=False)
+    monkeypatch.setattr(routers, "ROUTERS", [APIRouter()])
     with pytest.raises(TypeError, match="guarded_router"):
         server.routes_only()

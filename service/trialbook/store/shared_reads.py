@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
-from sqlalchemy import Select, bindparam
+from sqlalchemy import BindParameter, Select, bindparam
 
 from trialbook.store.database import Database
 
 T = TypeVar("T")
 
 
-KEYS = bindparam("keys", expanding=True)
+KEYS: BindParameter[str] = bindparam("keys", expanding=True)
 
 
 @dataclass(frozen=True, eq=False)
