@@ -2,8 +2,10 @@
 
 from typing import Literal, NamedTuple
 
+from trialbook.core.streams import Draft
 from trialbook.language import Language, Words
 from trialbook.sheets.cells.units import UNITS, Measure
+from trialbook.trial.model.events import RECORD_MODELS
 
 Kind = Measure | Literal["id", "text", "word", "moment", "count"]
 
@@ -196,29 +198,32 @@ NOT_BY_OWN_NAME = frozenset(
 """Fields whose bare names mean other things as headings."""
 
 KEYS = ("machine", "date")
-MACHINE_FIELDS = ("role", "model", "ex_works_cost", "working_width_m", "meter_start")
 SHIFT_FIELDS = ("hours", "work_hours", "shift_hours", "area_hm2", "mass_t", "fuel_kg")
 FAULT_FIELDS = ("severity", "component", "description", "repair_hours", "parts_cost")
 """A value in one of these makes a row a fault."""
 
-RECORD_FIELDS = {
-    "machine_enrolled": ("machine", *MACHINE_FIELDS),
-    "hours_logged": ("machine", *SHIFT_FIELDS, "note"),
-    "meter_read": ("machine", "reading"),
-    "meter_replaced": ("machine", "old_reading", "new_reading"),
-    "fault_reported": (
-        *("machine", "at_hours", "reading", "at_area_hm2", "component", "description", "severity"),
-        *("related", "unrelated_reason", "repair_hours", "parts_cost", "caused_by"),
-    ),
-    "repair_logged": ("fault", "repair_hours", "started_at", "ended_at", "parts_cost", "action", "finished"),
-    "maintenance_logged": ("machine", "maintenance_hours", "note"),
-    "machine_withdrawn": ("machine", "reason"),
-}
 _RENAMED = {
     ("fault_reported", "reading"): "meter_reading",
     ("repair_logged", "repair_hours"): "hours",
     ("maintenance_logged", "maintenance_hours"): "hours",
 }
+_FAULT_ORDER = (
+    *("machine", "at_hours", "reading", "at_area_hm2", "component", "description", "severity"),
+    *("related", "unrelated_reason", "repair_hours", "parts_cost", "caused_by"),
+)
+
+
+def _columns(record_type: str) -> tuple[str, ...]:
+    """A column for each field of the event's model, in the model's order. A fault's have their own order."""
+    renamed = {key: column for (owner, column), key in _RENAMED.items() if owner == record_type}
+    common = {"type", *Draft.model_fields}
+    own = [renamed.get(key, key) for key in RECORD_MODELS[record_type].model_fields if key not in common]
+    first = _FAULT_ORDER if record_type == "fault_reported" else ()
+    return tuple(dict.fromkeys([*first, *own]))
+
+
+RECORD_FIELDS = {record_type: _columns(record_type) for record_type in RECORD_MODELS}
+MACHINE_FIELDS = tuple(name for name in RECORD_FIELDS["machine_enrolled"] if name not in KEYS)
 
 
 def event_key(record_type: str, field: str) -> str:

@@ -5,17 +5,15 @@ import io
 from trialbook.language import Language, Text, Words
 from trialbook.sheets.cells.units import BASE_UNITS, MEASURES
 from trialbook.sheets.cells.words import choices
-from trialbook.sheets.fields import FIELDS, MACHINE_FIELDS, RECORD_SHEETS, SHIFT_FIELDS
+from trialbook.sheets.fields import FIELDS, KEYS, MACHINE_FIELDS, RECORD_FIELDS, RECORD_SHEETS, SHIFT_FIELDS
 from trialbook.sheets.writing import Sheet, new_book, width_of
 
 _LAST_ROW = 9999
+_NOT_ASKED = (*KEYS, "reading", "caused_by")
 _COLUMNS = {
     "machines": ("machine", *MACHINE_FIELDS),
     "shifts": ("machine", "date", *SHIFT_FIELDS, "reading", "note"),
-    "faults": (
-        *("machine", "date", "at_hours", "at_area_hm2", "component", "description", "severity"),
-        *("related", "unrelated_reason", "repair_hours", "parts_cost"),
-    ),
+    "faults": (*KEYS, *(name for name in RECORD_FIELDS["fault_reported"] if name not in _NOT_ASKED)),
 }
 _HINTS = {
     "meter_start": Text("Only for a machine whose hours you take from its hour meter."),
