@@ -8,7 +8,7 @@ from trialbook.analysis.notes import AnalysisWarning, Reason, because, warning
 from trialbook.core.errors import Refusal
 from trialbook.language import Text
 from trialbook.stats.ratio import Exposure, Ratio, mtbf_ratio
-from trialbook.trial.figures import formulas
+from trialbook.trial.model import formulas
 from trialbook.trial.model.rules import Production
 from trialbook.trial.model.units import UNIT
 from trialbook.trial.state import TrialState

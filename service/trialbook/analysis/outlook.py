@@ -7,7 +7,7 @@ from pydantic import Field
 from trialbook.analysis.notes import AnalysisWarning, Reason, because, warning
 from trialbook.stats.plans import chance_of_at_most, hours_to_show, least_count
 from trialbook.trial.figures.verdict import Verdict, judge
-from trialbook.trial.model.limits import mtbf_met
+from trialbook.trial.model.limits import MTBF
 from trialbook.trial.model.rules import Rules
 from trialbook.trial.model.totals import Totals
 from trialbook.trial.model.units import UNIT, ticks
@@ -40,7 +40,7 @@ class Outlook(Position):
 
 def most_faults(operating: int, rules: Rules, limit: float) -> int | None:
     """The most faults with which `operating` ticks meet the MTBF limit; None if they cannot meet it."""
-    too_many = least_count(lambda faults: not mtbf_met(Totals(operating, general=faults), rules, limit))
+    too_many = least_count(lambda faults: not MTBF.met(Totals(operating, general=faults), rules, limit))
     return too_many - 1 if too_many else None
 
 

@@ -14,8 +14,10 @@ from prometheus_client.registry import Collector
 
 from trialbook.logbook.book import Entry
 from trialbook.trial.figures.verdict import Verdict
+from trialbook.trial.model.limits import LIMIT_ON, LIMITS
 
 _SECONDS, _SQUARE_METERS, _RATIO, _AS_IS = (3600, 1), (10_000, 1), (1, 100), (1, 1)
+_SCALES = {"h": _SECONDS, "hm²/m": _SQUARE_METERS, "%": _RATIO, "": _AS_IS}
 _GAUGES = (
     ("operating_seconds", "operating_hours", _SECONDS, "Counted time of the test machines, up to the cut."),
     ("logged_seconds", "logged_hours", _SECONDS, "All engine time, also that past the cut."),
@@ -26,11 +28,9 @@ _GAUGES = (
     ("open_questions", "open_questions", _AS_IS, "Questions about the records that await an answer."),
     ("mtbf_seconds", "mtbf_hours", _SECONDS, "Mean time between faults."),
     ("mtbf_lower_seconds", "mtbf_lower_hours", _SECONDS, "One-sided lower confidence bound of the MTBF."),
-    ("mtbf_limit_seconds", "mtbf_limit", _SECONDS, "The least MTBF, or bound, that passes."),
     ("confidence_ratio", "confidence", _AS_IS, "The confidence level of the bound."),
     ("mttr_seconds", "mttr_hours", _SECONDS, "Mean time to repair."),
     ("availability_ratio", "availability_pct", _RATIO, "Operating time over operating and repair time."),
-    ("availability_limit_ratio", "availability_limit", _RATIO, "The least availability that passes."),
     ("parts_cost", "parts_cost", _AS_IS, "Parts cost of the counted faults, in the trial's currency."),
     ("parts_cost_ratio", "parts_cost_rate_pct", _RATIO, "Parts cost over the machines' ex-works cost."),
     (
@@ -44,6 +44,7 @@ _GAUGES = (
     ("can_still_pass", "can_still_pass", _AS_IS, "1 while a pass is still possible."),
     ("closed", "closed", _AS_IS, "1 while the trial is closed."),
     ("log_version", "version", _AS_IS, "The sequence of the trial's last event."),
+    *((each.gauge[0], each.rule, _SCALES[each.unit], each.gauge[1]) for each in LIMITS if each.gauge),
 )
 _DETAILS = ("trial", "name", "standard", "production", "currency")
 
@@ -88,9 +89,5 @@ def _gauge(name: str, meaning: str, *labels: str) -> GaugeMetricFamily:
 
 def _values(entry: Entry) -> dict[str, Any]:
     values: dict[str, Any] = orjson.loads(entry.card) | orjson.loads(entry.figures)
-    limits = {criterion["name"]: criterion["limit"] for criterion in values["criteria"]}
-    return values | {
-        "closed": values["status"] == "closed",
-        "mtbf_limit": limits.get("mtbf_hours", limits.get("mtbf_lower_hours")),
-        "availability_limit": limits.get("availability_pct"),
-    }
+    limits = {LIMIT_ON[criterion["name"]].rule: criterion["limit"] for criterion in values["criteria"]}
+    return values | limits | {"closed": values["status"] == "closed"}

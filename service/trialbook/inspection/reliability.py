@@ -11,22 +11,14 @@ from trialbook.inspection.serials import plain_name
 from trialbook.inspection.trial_account import TrialAccount, TrialMachine, account_of
 from trialbook.language import Text, listed
 from trialbook.trial.figures.deviations import Deviation, deviations
-from trialbook.trial.figures.verdict import Verdict, first_work_met, judge
-from trialbook.trial.model.limits import availability_met, mtbf_met
+from trialbook.trial.figures.verdict import Verdict, judge
+from trialbook.trial.model.limits import LIMIT_ON, LIMITS
 from trialbook.trial.model.rules import RULE_NAMES
 from trialbook.trial.model.totals import Totals
 from trialbook.trial.state import TrialState
 from trialbook.trial.views.overview import project
 
-_FLOORS = (
-    "planned_hours",
-    "min_work_hours",
-    "min_area_hm2_per_m",
-    "min_mtbf_hours",
-    "min_availability_pct",
-    "min_work_to_first_fault_hm2_per_m",
-    "confidence",
-)
+_FLOORS = ("planned_hours", "min_work_hours", "min_area_hm2_per_m")
 _STRICT_CHOICES = {"judge_on": "lower_bound", "time_basis": "work", "fatal_fails": True}
 _SHORT_OF_PLAN = ("too_few_work_hours", "too_little_area", "work_above_engine")
 
@@ -118,8 +110,10 @@ def _refuse(code: str, message: Text, trial: TrialState, **values: object) -> Pr
 
 def _relaxed(trial: TrialState) -> Iterator[str]:
     standard, rules = dict(trial.terms.standard.rules), dict(trial.terms.rules)
-    for name in _FLOORS:
-        if standard[name] is not None and (rules[name] or 0) < standard[name]:
+    ceilings = {limit.rule for limit in LIMITS if limit.at_most}
+    for name in (*_FLOORS, *(limit.rule for limit in LIMITS), "confidence"):
+        asked, given = standard[name], rules[name]
+        if asked is not None and (given is None or (given > asked if name in ceilings else given < asked)):
             yield name
     for name, strict in _STRICT_CHOICES.items():
         if standard[name] == strict != rules[name]:
@@ -137,17 +131,14 @@ def _relaxed(trial: TrialState) -> Iterator[str]:
 def _shown_by_trial(trial: TrialState, figure: str, limit: float) -> bool | None:
     """A trial can fail before its plan is done. It then shows only the limits that were already lost."""
     totals, rules, run_out = trial.totals, trial.terms.rules, judge(trial).run_out
+    kind = LIMIT_ON[figure]
 
     def met(totals: Totals) -> bool | None:
-        if figure == "mtbf_hours":
-            return mtbf_met(totals, trial.terms.standard.rules, limit)
-        if figure == "availability_pct":
-            enough = availability_met(totals, limit)
-            return None if enough and totals.open else enough
-        return first_work_met(totals, limit)
+        enough = kind.met(totals, trial.terms.standard.rules, limit)
+        return None if enough and kind.awaits_repairs and totals.open else enough
 
     if run_out and not any(trial.flags.count(code) for code in _SHORT_OF_PLAN):
         return met(totals)
     # Without an end to the plan in the figure's own terms, running on could always rescue it.
-    end = rules.min_area_hm2_per_m if figure == "work_to_first_fault_hm2_per_m" else rules.planned_hours
+    end = getattr(rules, kind.plan)
     return False if (run_out or end is not None) and met(totals.at_best()) is False else None

@@ -71,9 +71,8 @@ def _figures(summary: Summary) -> Iterator[Text]:
         yield labelled(now, [verdict, *_prospects(summary.outlook)], SEMICOLON)
     elif questions.open:
         yield questions.text
-    # The lines above have every figure that can be judged but this one.
     for criterion in summary.criteria:
-        if criterion.name == "work_to_first_fault_hm2_per_m":
+        if criterion.name not in ("mtbf_hours", "mtbf_lower_hours", "availability_pct"):  # given above
             yield wording.criterion_line(criterion)
 
 

@@ -10,6 +10,7 @@ from pydantic import ConfigDict, Field
 from trialbook.core.inputs import Changes, Id, Input, Name
 from trialbook.core.shipped import claimed_file
 from trialbook.language import Text, Words, verbatim
+from trialbook.trial.model.limits import LIMITS, Limit
 from trialbook.trial.model.units import optional_ticks
 
 CUSTOM = "custom"
@@ -23,7 +24,7 @@ Origin = Annotated[
     ),
 ]
 Confidence = Annotated[float, Field(ge=0.5, le=0.9999)]
-Limit = Annotated[float, Field(ge=0.001, le=1_000_000)]
+Amount = Annotated[float, Field(ge=0.001, le=1_000_000)]
 
 
 class Rules(Input):
@@ -31,12 +32,12 @@ class Rules(Input):
 
     model_config = ConfigDict(frozen=True, json_schema_serialization_defaults_required=True)
 
-    planned_hours: Limit | None = Field(None, description="The cut: engine hours for each test machine.")
-    min_work_hours: Limit | None = Field(None, description="Pure work hours needed within the cut.")
-    min_area_hm2_per_m: Limit | None = Field(None, description="Area to work per metre of working width.")
-    min_mtbf_hours: Limit | None = None
+    planned_hours: Amount | None = Field(None, description="The cut: engine hours for each test machine.")
+    min_work_hours: Amount | None = Field(None, description="Pure work hours needed within the cut.")
+    min_area_hm2_per_m: Amount | None = Field(None, description="Area to work per metre of working width.")
+    min_mtbf_hours: Amount | None = None
     min_availability_pct: Annotated[float, Field(ge=0.001, le=100)] | None = None
-    min_work_to_first_fault_hm2_per_m: Limit | None = None
+    min_work_to_first_fault_hm2_per_m: Amount | None = None
     confidence: Confidence = Field(0.9, description="One-sided level of the lower bound on MTBF.")
     judge_on: Literal["point", "lower_bound"] = "point"
     time_basis: Literal["engine", "work"] = "engine"
@@ -54,9 +55,13 @@ class Rules(Input):
         return self.planned_hours is not None or self.min_area_hm2_per_m is not None
 
     @property
+    def limits(self) -> list[tuple[Limit, float]]:
+        """Those that are set, each with its amount."""
+        return [(limit, amount) for limit in LIMITS if (amount := getattr(self, limit.rule)) is not None]
+
+    @property
     def gives_verdict(self) -> bool:
-        limits = (self.min_mtbf_hours, self.min_availability_pct, self.min_work_to_first_fault_hm2_per_m)
-        return self.fatal_fails or any(limit is not None for limit in limits)
+        return self.fatal_fails or bool(self.limits)
 
 
 class RuleChanges(Changes, Rules):
@@ -68,13 +73,17 @@ RULE_NAMES = {
     "planned_hours": Text("planned hours"),
     "min_work_hours": Text("least work hours"),
     "min_area_hm2_per_m": Text("least area per metre of width"),
-    "min_mtbf_hours": Text("MTBF limit"),
-    "min_availability_pct": Text("availability limit"),
-    "min_work_to_first_fault_hm2_per_m": Text("limit on work before first fault"),
+    **{limit.rule: limit.name for limit in LIMITS},
     "confidence": Text("confidence level"),
     "judge_on": Text("estimate that is judged"),
     "time_basis": Text("time basis"),
     "fatal_fails": Text("failing on a fatal fault"),
+}
+RULE_UNITS = {
+    "planned_hours": "h",
+    "min_work_hours": "h",
+    "min_area_hm2_per_m": "hm²/m",
+    **{limit.rule: limit.unit for limit in LIMITS},
 }
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from trialbook.trial.model.limits import both_met
 from trialbook.trial.model.rules import Rules
 from trialbook.trial.model.totals import Totals
 from trialbook.trial.questions.findings import Stake
@@ -15,11 +14,12 @@ def at_stake(stakes: Sequence[Stake], totals: Totals, rules: Rules) -> list[bool
     if totals.unfinished and rules.planned_hours is None and rules.has_plan:
         return [False] * len(stakes)  # a plan by area does not tell the hours to come
     best = totals.at_best()
+    by_hours = [(limit, amount) for limit, amount in rules.limits if limit.plan == "planned_hours"]
     awaits_verdict = rules.gives_verdict and rules.has_plan and not totals.unfinished
 
     def standing(stake: Stake) -> tuple[bool, bool]:
-        other = Totals(best.operating, general=best.faults + stake.faults, repair=best.repair + stake.repair)
-        is_met = False not in both_met(other, rules)
+        other = best._replace(general=best.general + stake.faults, repair=best.repair + stake.repair)
+        is_met = all(limit.met(other, rules, amount) is not False for limit, amount in by_hours)
         return is_met, is_met and awaits_verdict and best.open + stake.open == 0
 
     now = standing(Stake())

@@ -8,10 +8,10 @@ from pydantic import BaseModel, Field
 
 from trialbook.core.hash_chain import Event
 from trialbook.language import Text
-from trialbook.trial.figures import formulas
 from trialbook.trial.indexes.fault_groups import Exclusion, stated_age
 from trialbook.trial.indexes.intervals import length, merged
 from trialbook.trial.indexes.machine import Machine
+from trialbook.trial.model import formulas
 from trialbook.trial.model.events import MachineRole, Severity, UnrelatedReason
 from trialbook.trial.model.records import Fault, Repair, fields
 from trialbook.trial.model.units import MONEY_UNIT, UNIT

@@ -8,11 +8,12 @@ from pydantic import BaseModel, Field
 from trialbook.core.errors import NotFound
 from trialbook.core.inputs import quoted
 from trialbook.language import Text
-from trialbook.trial.figures import formulas, windows
+from trialbook.trial.figures import windows
 from trialbook.trial.figures.verdict import Criterion, Judgement, Verdict, judge
 from trialbook.trial.figures.warnings import TrialWarning, flagged, trial_warnings, warning
 from trialbook.trial.indexes.flags import MAX_SUBJECTS
 from trialbook.trial.indexes.machine import Machine
+from trialbook.trial.model import formulas
 from trialbook.trial.model.events import SEVERITIES
 from trialbook.trial.model.totals import Totals
 from trialbook.trial.model.units import MONEY_UNIT, UNIT

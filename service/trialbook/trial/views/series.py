@@ -14,7 +14,8 @@ from pydantic import BaseModel, Field
 from trialbook.core import times
 from trialbook.core.errors import Refusal
 from trialbook.language import Text, joined, verbatim
-from trialbook.trial.figures import formulas, windows
+from trialbook.trial.figures import windows
+from trialbook.trial.model import formulas
 from trialbook.trial.model.events import SEVERITIES
 from trialbook.trial.model.periods import Period, Step
 from trialbook.trial.model.records import Enrolment, fields

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from trialbook.analysis.ages import Ages, ages_of, fault_ages, has_own_age
 from trialbook.language import Language
 from trialbook.language.formats import number
-from trialbook.trial.figures import formulas
 from trialbook.trial.indexes.fault_groups import FaultGroup
+from trialbook.trial.model import formulas
 from trialbook.trial.model.records import fields
 from trialbook.trial.model.units import UNIT
 from trialbook.trial.state import TrialState

@@ -208,7 +208,7 @@ def _criterion(found: Outline, criterion: Criterion) -> list[Content]:
     return [
         name,
         criterion.clause or Text("This trial’s own"),
-        ["≥ ", sentences.with_unit(Number(criterion.limit, 8), unit)],
+        [f"{words.LIMIT_ON[criterion.name].sign} ", sentences.with_unit(Number(criterion.limit, 8), unit)],
         result,
         sentences.how_met(criterion, found.trial.verdict).name,
     ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from trialbook.language import Text, pgettext
 from trialbook.trial.model.events import RECORD_MODELS
-from trialbook.trial.model.rules import PRODUCTION_NAMES, RULE_NAMES
+from trialbook.trial.model.rules import PRODUCTION_NAMES, RULE_NAMES, RULE_UNITS
 from trialbook.web.wording.issuing_words import STEP_NAMES
 from trialbook.web.wording.words import SEVERITIES, UNRELATED_REASONS
 
@@ -31,12 +31,7 @@ _YES_NO = {"true": Text("Yes"), "false": Text("No")}
 
 RULES = dict(
     [
-        _rule("planned_hours", "number", "h"),
-        _rule("min_work_hours", "number", "h"),
-        _rule("min_area_hm2_per_m", "number", "hm²/m"),
-        _rule("min_mtbf_hours", "number", "h"),
-        _rule("min_availability_pct", "number", "%"),
-        _rule("min_work_to_first_fault_hm2_per_m", "number", "hm²/m"),
+        *(_rule(rule, "number", unit) for rule, unit in RULE_UNITS.items()),
         _rule("confidence", "number"),
         _rule(
             "judge_on",

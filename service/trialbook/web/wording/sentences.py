@@ -42,9 +42,10 @@ def figure_of(figures: Metrics, name: str) -> Text:
 
 def how_met(criterion: Criterion, verdict: Verdict | None) -> Toned:
     running = verdict == "in_progress"
+    so_far = Text("Above so far") if words.LIMIT_ON[criterion.name].at_most else Text("Below so far")
     return {
         True: Toned("good", Text("Met so far") if running else Text("Met")),
-        False: Toned("bad", Text("Below so far") if running else Text("Missed")),
+        False: Toned("bad", so_far if running else Text("Missed")),
         None: Toned("plain", Text("Not known")),
     }[criterion.met]
 
@@ -77,7 +78,9 @@ def _standing(trial: TrialDetail, figures: Metrics) -> Text:
 def _why_failed(trial: TrialDetail, figures: Metrics) -> Iterator[Text]:
     missed = [each for each in figures.criteria if each.met is False]
     for each in missed:
-        yield Text(" {name} is {value} {unit}, below the limit of {limit} {unit}.").fill(
+        above = Text(" {name} is {value} {unit}, above the limit of {limit} {unit}.")
+        below = Text(" {name} is {value} {unit}, below the limit of {limit} {unit}.")
+        yield (above if words.LIMIT_ON[each.name].at_most else below).fill(
             value=figure_of(figures, each.name),
             limit=Number(each.limit, 8),
             **words.FIGURES[each.name]._asdict(),

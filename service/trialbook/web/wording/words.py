@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from trialbook.core import roles
 from trialbook.language import Text
+from trialbook.trial.model import limits
 from trialbook.trial.views import listings, names
 from trialbook.trial.views.overview import TrialCard
 
@@ -50,6 +51,7 @@ _TONES = {"pass": "good", "fail": "bad", "incomplete": "warn", "in_progress": "b
 VERDICTS = {verdict: Toned(_TONES[verdict], name) for verdict, name in names.VERDICT_NAMES.items()}
 EXCLUSIONS = listings.EXCLUSION_NAMES
 FIGURES = names.FIGURE_NAMES
+LIMIT_ON = limits.LIMIT_ON
 EVENTS = names.EVENT_NAMES
 HEAD_HASH = names.HEAD_HASH
 entered_by = roles.entered_by
