@@ -2,6 +2,8 @@
 
 from tests.support.client import ok
 from tests.support.events import amend, enrol, fault, shift
+from trialbook.notify.weekly.message import summary_notice
+from trialbook.notify.weekly.summary import Summary
 
 
 def test_everything_follows(api):
@@ -26,10 +28,15 @@ def test_everything_follows(api):
     assert deviation["message"] == "The cost limit was amended from 2 to 3."
 
 
-def test_a_question_is_decisive_and_the_summary_gives_the_limit(api):
+def test_a_question_is_decisive_and_the_summary_gives_the_limit(api, clock):
+    clock.set("2026-06-08T09:00+08:00")
     api.open("custom", rules={"planned_hours": 8, "max_cost_pct": 2})
-    twice = [fault(repair_hours=1, parts_cost=15, component="Belt", description="Torn") for _ in range(2)]
-    api.record(enrol(ex_works_cost=1000), shift(8), *twice)
-    assert any(each["decisive"] for each in api.items("/v1/trials/t1/questions"))
-    summary = ok(api.post("/v1/trials/t1/summaries", json={"week": "2025-W23"}), 201)
-    assert "Damaged-part cost rate: limit 2 %, now 3 %, not met" in str(summary)
+    api.record(enrol(ex_works_cost=1000), shift(8, on="2026-06-02"))
+    for words in ("Torn", "Snapped"):
+        same = {"on": "2026-06-02", "at_hours": 5, "repair_hours": 1, "parts_cost": 15, "component": "Belt"}
+        api.record(fault(description=words, **same))
+    decisive = {each["code"]: each["decisive"] for each in api.items("/v1/trials/t1/questions")}
+    assert decisive["fault_twice"]
+    summary = Summary(**ok(api.post("/v1/trials/t1/summaries", json={"week": "2026-W23"}), 201))
+    lines = [line.en for line in summary_notice(summary).lines]
+    assert "Damaged-part cost rate: limit 2 %, now 3 %, not met" in lines
