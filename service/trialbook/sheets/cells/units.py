@@ -2,11 +2,9 @@
 
 import re
 from fractions import Fraction
-from typing import Literal
 
 from trialbook.sheets.cells.text import folded
-
-Measure = Literal["duration", "area", "mass", "fuel", "length", "money"]
+from trialbook.trial.model.fields import Measure as Measure
 
 
 def _units(*groups: tuple[Fraction | int, str]) -> dict[str, Fraction]:

@@ -62,7 +62,8 @@ class _Exporter:
     def records(self, title: str, types: Sequence[str]) -> Sheet:
         own = [name for each in types for name in RECORD_FIELDS[each] if name not in _ADDED.get(each, ())]
         first = dict.fromkeys([own[0], "date", *own, "type", "id"])
-        names = list(first | dict.fromkeys(name for each in types for name in _ADDED.get(each, ())))
+        later = (name for each, added in _ADDED.items() if each in types for name in added)
+        names = list(first | dict.fromkeys(later))
         headings = [heading(name, self._language, self._trial.terms.currency) for name in names]
         extras = [_RECORDED_BY, _COUNTED] if "fault_reported" in types else [_RECORDED_BY]
         at = len(first)

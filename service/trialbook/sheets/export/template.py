@@ -15,16 +15,6 @@ _COLUMNS = {
     "shifts": ("machine", "date", *SHIFT_FIELDS, "reading", "note"),
     "faults": (*KEYS, *(name for name in RECORD_FIELDS["fault_reported"] if name not in _NOT_ASKED)),
 }
-_HINTS = {
-    "meter_start": Text("Only for a machine whose hours you take from its hour meter."),
-    "hours": Text("This shift's engine hours: 7.5 or 7:30."),
-    "work_hours": Text("The part of the engine hours that was pure work."),
-    "reading": Text("For a machine with a meter start, in place of engine hours."),
-    "at_hours": Text("The machine's engine hours in this trial so far."),
-    "at_area_hm2": Text("Needed where the standard judges by area."),
-    "related": Text("Blank means yes. No needs a reason."),
-    "repair_hours": Text("Hands-on time, without waiting: 1.5, 1:30 or 90 min. Blank until it is repaired."),
-}
 _WITH_UNIT = Words(en="{name} ({unit})", zh="{name}（{unit}）")  # as the importer reads it back
 _CHOOSE = Text("Choose from the list.")
 
@@ -51,8 +41,8 @@ def template(language: Language) -> bytes:
                 elif name == "machine" and key != "machines":
                     # Not enforced: the machine may be enrolled already.
                     rule = {"validate": "list", "source": f"='{machines}'!$A$2:$A$201", "show_error": False}
-                if name in _HINTS:
-                    rule["input_message"] = _HINTS[name].say(language)
+                if hint := FIELDS[name].hint:
+                    rule["input_message"] = hint.say(language)
                 if len(rule) > 1:
                     page.data_validation(1, column, _LAST_ROW, column, rule)
                 # As text, so that Excel does not turn machine 1-2 into a date.

@@ -10,6 +10,7 @@ from trialbook.trial.decisions.meter_checks import check_fault_reading, check_me
 from trialbook.trial.indexes.fault_groups import stated_age
 from trialbook.trial.indexes.machine import Machine
 from trialbook.trial.model.events import MAX_REPAIR_HOURS
+from trialbook.trial.model.fields import SHIFT_AMOUNTS
 from trialbook.trial.model.records import (
     Enrolment,
     Fault,
@@ -27,7 +28,7 @@ from trialbook.trial.state import TrialState
 MAX_GROUP = 100
 MAX_REPAIRS = 100
 
-_SHIFT_AMOUNTS = ("work_hours", "shift_hours", "area_hm2", "mass_t", "fuel_kg")
+_SHIFT_AMOUNTS = tuple(name for name in SHIFT_AMOUNTS if name != "hours")
 
 
 def check_swap(trial: TrialState, old: Record | None, new: Record | None, event: Event) -> None:

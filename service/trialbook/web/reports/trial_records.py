@@ -10,6 +10,7 @@ from trialbook.core.hash_chain import Event
 from trialbook.core.questions import record_number
 from trialbook.language import Text, listed, ngettext, pgettext
 from trialbook.language.formats import Number
+from trialbook.trial.model.fields import SHIFT_AMOUNTS
 from trialbook.trial.model.records import Enrolment, fields
 from trialbook.trial.stream import Trial
 from trialbook.trial.views import listings
@@ -40,7 +41,7 @@ _TABLES = (
     (
         Text("Shifts"),
         ("hours_logged",),
-        ("hours", "work_hours", "shift_hours", "area_hm2", "mass_t", "fuel_kg"),
+        SHIFT_AMOUNTS,
     ),
     (Text("Meter readings"), ("meter_read", "meter_replaced"), ("reading", "old_reading", "new_reading")),
     (Text("Planned maintenance"), ("maintenance_logged",), ("hours",)),

@@ -5,11 +5,9 @@ from typing import NamedTuple
 
 from trialbook.language import Text, pgettext
 from trialbook.trial.model.events import RECORD_MODELS
+from trialbook.trial.model.fields import EVENT_FIELDS, UNITS, EventField
 from trialbook.trial.model.rules import PRODUCTION_NAMES, RULE_NAMES, RULE_UNITS
 from trialbook.web.wording.issuing_words import STEP_NAMES
-from trialbook.web.wording.words import SEVERITIES, UNRELATED_REASONS
-
-MONEY = "¤"  # stands for the trial's currency
 
 
 class Label(NamedTuple):
@@ -17,10 +15,6 @@ class Label(NamedTuple):
     kind: str = "text"
     unit: str | None = None
     choices: Mapping[str, Text] | None = None
-
-
-def _number(name: Text, unit: str) -> Label:
-    return Label(name, "number", unit)
 
 
 def _rule(rule: str, kind: str, unit: str | None = None, **choices: Text) -> tuple[str, Label]:
@@ -49,56 +43,16 @@ RULES = dict(
     ]
 )
 
+
+def _label(field: EventField) -> Label:
+    if field.kind in UNITS:
+        return Label(field.label, "number", UNITS[field.kind])
+    kind = {"id": "text", "word": "text", "moment": "time"}.get(field.kind, field.kind)
+    return Label(field.label, kind, choices=_YES_NO if kind == "boolean" else field.choices)
+
+
 FIELDS = {
-    "machine": Label(pgettext("its id", "Machine")),
-    "fault": Label(Text("Fault"), "record"),
-    "target": Label(Text("Record"), "record"),
-    "caption": Label(Text("Caption")),
-    "sha256": Label(Text("Photo")),
-    "to": Label(Text("New name")),
-    "question": Label(Text("Question")),
-    "role": Label(
-        pgettext("of a machine", "Role"), choices={"test": Text("On test"), "spare": Text("Spare")}
-    ),
-    "model": Label(Text("Model")),
-    "ex_works_cost": _number(Text("Ex-works cost"), MONEY),
-    "working_width_m": _number(Text("Working width"), "m"),
-    "meter_start": _number(Text("Hour meter at the start"), "h"),
-    "hours": _number(Text("Engine hours"), "h"),
-    "work_hours": _number(Text("Work hours"), "h"),
-    "shift_hours": _number(Text("Length of the shift"), "h"),
-    "area_hm2": _number(Text("Area"), "hm²"),
-    "mass_t": _number(Text("Mass"), "t"),
-    "fuel_kg": _number(Text("Fuel"), "kg"),
-    "reading": _number(Text("Hour meter"), "h"),
-    "old_reading": _number(Text("Old meter’s last reading"), "h"),
-    "new_reading": _number(Text("New meter’s first reading"), "h"),
-    "severity": Label(Text("Severity"), choices={code: term.name for code, term in SEVERITIES.items()}),
-    "related": Label(Text("Related"), "boolean", choices=_YES_NO),
-    "unrelated_reason": Label(Text("Unrelated because"), choices=UNRELATED_REASONS),
-    "caused_by": Label(Text("Consequence of"), "record"),
-    "component": Label(Text("Component")),
-    "into": Label(Text("Merged into")),
-    "components": Label(Text("Components")),
-    "machines": Label(Text("Machines")),
-    "faults": Label(Text("Faults that led to it"), "record"),
-    "design_change": Label(Text("Design change"), "boolean", choices=_YES_NO),
-    "at_hours": _number(Text("Machine’s total hours"), "h"),
-    "meter_reading": _number(Text("Hour meter at the fault"), "h"),
-    "at_area_hm2": _number(Text("Machine’s total area"), "hm²"),
-    "repair_hours": _number(Text("Repair time"), "h"),
-    "started_at": Label(Text("Started"), "time"),
-    "ended_at": Label(Text("Ended"), "time"),
-    "finished": Label(Text("Repair finished"), "boolean", choices=_YES_NO),
-    "parts_cost": _number(Text("Parts cost"), MONEY),
-    "occurred_at": Label(Text("When"), "time"),
-    "description": Label(Text("What happened"), "paragraph"),
-    "action": Label(Text("What was done"), "paragraph"),
-    "cause": Label(Text("Cause"), "paragraph"),
-    "answer": Label(Text("Answer"), "paragraph"),
-    "text": Label(Text("Objection"), "paragraph"),
-    "note": Label(Text("Note"), "paragraph"),
-    "reason": Label(Text("Reason"), "paragraph"),
+    **{key: _label(field) for key, field in EVENT_FIELDS.items()},
     "name": Label(pgettext("of a trial", "Name")),
     "production": Label(
         Text("Production"),

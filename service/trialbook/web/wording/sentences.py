@@ -6,6 +6,7 @@ from typing import Any, Protocol
 from trialbook.language import Text, joined, listed, ngettext, verbatim
 from trialbook.language.formats import Number, currency_name, when
 from trialbook.trial.figures.verdict import Criterion, Verdict
+from trialbook.trial.model.fields import MONEY
 from trialbook.trial.views.listings import FaultView, Revision
 from trialbook.trial.views.metrics import Metrics
 from trialbook.trial.views.overview import TrialDetail
@@ -108,7 +109,7 @@ def why_left_out(fault: FaultView, numbers: Numbers) -> Text:
 
 def unit_of(name: str, trial: Localised | None) -> Text | str | None:
     unit = labels.FIELDS[name].unit
-    if unit == labels.MONEY:
+    if unit == MONEY:
         return currency_name(trial.currency) if trial else None
     return unit
 

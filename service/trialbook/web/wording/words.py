@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from trialbook.core import roles
 from trialbook.language import Text
-from trialbook.trial.model import limits
+from trialbook.trial.model import fields, limits
 from trialbook.trial.views import listings, names
 from trialbook.trial.views.overview import TrialCard
 
@@ -17,29 +17,24 @@ class Term(NamedTuple):
 # T/CAMA 118 B.3.2 to B.3.5, put as an operator would.
 SEVERITIES = {
     "fatal": Term(
-        Text("Fatal"),
+        fields.SEVERITY_LABELS["fatal"],
         Text("The machine is wholly out of action, the loss is heavy, or someone was hurt or put in danger."),
     ),
     "serious": Term(
-        Text("Serious"),
+        fields.SEVERITY_LABELS["serious"],
         Text("It works far worse, or a main part is ruined."),
     ),
     "general": Term(
-        Text("General"),
+        fields.SEVERITY_LABELS["general"],
         Text("It works worse or an ordinary part broke, and the tools and spares on board easily fix it."),
     ),
     "minor": Term(
-        Text("Minor"),
+        fields.SEVERITY_LABELS["minor"],
         Text("Only a nuisance: work goes on, and an adjustment or the daily service clears it."),
     ),
 }
 
-UNRELATED_REASONS = {
-    "outside_limits": Text("Used outside its stated conditions"),
-    "operator_error": Text("Wrong operation or upkeep"),
-    "bad_repair": Text("A bad repair"),
-    "external": Text("Another outside cause"),
-}
+UNRELATED_REASONS = fields.UNRELATED_REASONS
 
 
 class Toned(NamedTuple):

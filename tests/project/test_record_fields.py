@@ -13,7 +13,10 @@ LISTINGS = {"machine_enrolled": MachineView, "fault_reported": FaultView, "repai
 
 def missing(record_type, model):
     columns = {sheets.event_key(record_type, name) for name in sheets.FIELDS}
-    places = {"a label in web/wording/labels.py": labels.FIELDS, "a heading in sheets/fields.py": columns}
+    places = {
+        "a description in trial/model/fields.py": labels.FIELDS,
+        "a heading in that description": columns,
+    }
     if record_type in LISTINGS:
         # A repair is listed inside its fault.
         places["a place in trial/views/listings.py"] = {"fault", *LISTINGS[record_type].model_fields}
@@ -33,7 +36,7 @@ def test_every_field_has_a_label_a_heading_and_a_listing(record_type):
 def test_a_field_that_is_only_on_its_model_is_told_what_it_lacks():
     model = create_model("WithWeather", __base__=FaultReported, weather=(str | None, None))
     assert missing("fault_reported", model) == [
-        "weather needs a label in web/wording/labels.py",
-        "weather needs a heading in sheets/fields.py",
+        "weather needs a description in trial/model/fields.py",
+        "weather needs a heading in that description",
         "weather needs a place in trial/views/listings.py",
     ]
