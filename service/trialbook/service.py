@@ -1,15 +1,20 @@
 """The one place that wires the parts together, for the server and for the commands."""
 
+import asyncio
+import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from contextlib import closing
+from dataclasses import dataclass, replace
 from datetime import UTC
 from pathlib import Path
+from typing import TypeVar
 
 from apscheduler.triggers.cron import CronTrigger
 from apscheduler.triggers.interval import IntervalTrigger
 
 from trialbook.core import times
 from trialbook.core.jobs import Job
+from trialbook.core.workers import CAPS, LONG_WORK, Callback, Task
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.clock_watch import ClockWatch
 from trialbook.logbook.issuing import take_numbers
@@ -26,14 +31,18 @@ from trialbook.notify.subscriptions import Subscriptions
 from trialbook.notify.weekly.archive import Summaries
 from trialbook.notify.weekly.schedule import Schedule
 from trialbook.settings import Settings
-from trialbook.sheets.queueing import ImportQueue
 from trialbook.standards.catalog import Catalog, load_catalog
 from trialbook.store.connect import connect
-from trialbook.store.database import Database
+from trialbook.store.database import CannotWrite, Database
 from trialbook.store.schema import migrate
 from trialbook.store.sqlite import SqliteDatabase
 from trialbook.upkeep.backups import Backups
 from trialbook.upkeep.caretaker import Caretaker
+from trialbook.upkeep.daily_check import CheckResult
+
+T = TypeVar("T")
+
+_CHECK_CAPS = CAPS._replace(seconds=3600)
 
 
 @dataclass(frozen=True)
@@ -47,7 +56,6 @@ class Service:
     signer: Signer
     caretaker: Caretaker
     is_new: bool  # whether opening it made the database
-    imports: ImportQueue = field(default_factory=ImportQueue)
 
     @property
     def phones(self) -> Phones:
@@ -67,6 +75,39 @@ class Service:
             *self.caretaker.jobs(),
         ]
 
+    async def in_worker(self, token_id: str, job: Callable[..., T], *arguments: object, size: int = 0) -> T:
+        """The result of `job(service, *arguments)` in a worker process, which opens a service of its own.
+
+        `job` is a module's function. It waits for the token's turn. `size` is that of an upload in `arguments`.
+        """
+        try:
+            result: T = await asyncio.wrap_future(
+                LONG_WORK.submit(self._task(token_id, job, arguments, size))
+            )
+        except CannotWrite:
+            self.database.write_failed = True
+            raise
+        finally:
+            self.notifier.sender.wake()  # The job may have stored alerts.
+        return result
+
+    def _task(self, owner: str, job: Callable[..., object], arguments: tuple[object, ...], size: int) -> Task:
+        settings, clock = self.settings, self.logbook.clock
+        if isinstance(self.database, SqliteDatabase):
+            self.database.check_present()
+            if not Path(
+                settings.database_url.partition(":///")[2]
+            ).is_absolute():  # The worker may run elsewhere.
+                settings = replace(settings, database_url=f"sqlite:///{self.database.path}")
+        given_clock = None if clock is times.now else Callback(clock)
+        settings = replace(settings, environ=dict(settings.environ))
+        return Task(owner, _with_service, (settings, self.standards, given_clock, job, *arguments), size)
+
+    def _check_in_worker(self, stopping: threading.Event) -> CheckResult:
+        task = replace(self._task("daily check", _check, (), 0), caps=_CHECK_CAPS, stop=stopping)
+        result: CheckResult = LONG_WORK.submit(task).result()
+        return result
+
     def close(self) -> None:
         self.database.close()
 
@@ -78,7 +119,27 @@ def open_service(
 
     The machine's clock is watched for jumps. A `clock` that the caller brings is trusted.
     """
-    standards = load_catalog(settings.standards_dir)
+    return _open(settings, load_catalog(settings.standards_dir), clock, create=create, upgrade=True)
+
+
+def _with_service(
+    settings: Settings,
+    standards: Catalog,
+    clock: Callable[[], int] | None,
+    job: Callable[..., T],
+    *arguments: object,
+) -> T:
+    with closing(_open(settings, standards, clock, create=False, upgrade=False)) as service:
+        return job(service, *arguments)
+
+
+def _check(service: Service) -> CheckResult:
+    return service.caretaker.daily_check.run()
+
+
+def _open(
+    settings: Settings, standards: Catalog, clock: Callable[[], int] | None, *, create: bool, upgrade: bool
+) -> Service:
     database = connect(settings.database_url, create=create)
     watch = None if clock else ClockWatch(database, times.now)
     clock = clock or times.now
@@ -90,11 +151,13 @@ def open_service(
         logbook.listeners.append(take_numbers)
         signer = Signer(logbook)
         notifier = _notifier(NotifySettings.read(settings.environ), logbook, signer)
-        is_new = migrate(database, create=create, before=backups.before_upgrade if backups else None)
+        is_new = upgrade and migrate(
+            database, create=create, before=backups.before_upgrade if backups else None
+        )
     except BaseException:
         database.close()
         raise
-    return Service(
+    service: Service = Service(
         settings,
         database,
         logbook,
@@ -102,9 +165,10 @@ def open_service(
         standards,
         notifier,
         signer,
-        Caretaker(notifier, backups, watch),
+        Caretaker(notifier, backups, watch, lambda stopping: service._check_in_worker(stopping)),
         is_new,
     )
+    return service
 
 
 def _backups(settings: Settings, database: Database, clock: Callable[[], int]) -> Backups | None:

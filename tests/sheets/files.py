@@ -10,6 +10,9 @@ import openpyxl
 import xlwt
 
 from tests.support.client import ok, refused
+from trialbook.core.roles import COMMAND_LINE
+from trialbook.sheets.importing import Upload, import_file
+from trialbook.sheets.options import ImportOptions
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -71,6 +74,13 @@ def send(api, content, trial="t1", headers=None, **options):
     body = content.encode() if isinstance(content, str) else content
     return api.post(
         f"/v1/trials/{trial}/imports", content=body, params={"enrol": True, **options}, headers=headers
+    )
+
+
+def import_here(api, text):
+    """In this process, as the command does, for a test that patches the importer."""
+    return import_file(
+        api.service.logbook, Upload("t1", text.encode(), ImportOptions(enrol=True), COMMAND_LINE, "en")
     )
 
 

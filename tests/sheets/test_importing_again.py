@@ -2,15 +2,24 @@
 
 import random
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 
 import pytest
 
-from tests.sheets.files import as_csv, as_xlsx, counts, example, imported, records, rows_of, send, warnings
-from tests.support.client import refused
+from tests.sheets.files import (
+    as_csv,
+    as_xlsx,
+    counts,
+    example,
+    import_here,
+    imported,
+    records,
+    rows_of,
+    send,
+    warnings,
+)
 from tests.support.events import correct, enrol, fault, repair, shift, void
-from trialbook.core.roles import COMMAND_LINE
-from trialbook.sheets.importing import Upload, import_file
-from trialbook.sheets.options import ImportOptions
+from trialbook.core.errors import Conflict
 
 HEAD = "Machine,Date,Component,Description,Severity,Repair hours\n"
 CHAIN = "A,2025-06-02,Chain,Chain snapped,general,\n"
@@ -162,17 +171,15 @@ def test_a_file_sent_four_times_at_once_lands_once(trial):
 def test_phones_may_post_during_an_import_but_another_import_overtakes_it(trial, monkeypatch, by_import):
     logbook = trial.service.logbook
     record = logbook.record
-    by_command = Upload("t1", (HEAD + CHAIN).encode(), ImportOptions(enrol=True), COMMAND_LINE, "en")
 
     def then_overtaken(*arguments):
         monkeypatch.undo()
-        import_file(logbook, by_command) if by_import else trial.record(shift(8))
+        import_here(trial, HEAD + CHAIN) if by_import else trial.record(shift(8))
         return record(*arguments)
 
     monkeypatch.setattr(logbook, "record", then_overtaken)
-    response = send(trial, HEAD + CHAIN.replace(",\n", ",2\n"))
-    if by_import:
-        refused(response, 409, "import_overtaken")
+    with pytest.raises(Conflict, match="Another import") if by_import else nullcontext():
+        import_here(trial, HEAD + CHAIN.replace(",\n", ",2\n"))
     assert trial.metrics()["faults"] == 1
 
 

@@ -6,9 +6,21 @@ import zipfile
 
 import pytest
 
-from tests.sheets.files import as_csv, as_xls, as_xlsx, errors, example, imported, records, rows_of, send
+from tests.sheets.files import (
+    as_csv,
+    as_xls,
+    as_xlsx,
+    errors,
+    example,
+    import_here,
+    imported,
+    records,
+    rows_of,
+    send,
+)
 from tests.support.client import bearer, refused
 from tests.support.events import close, enrol
+from trialbook.core.errors import TooLarge
 
 SHIFTS = "Machine,Date,Hours\n"
 
@@ -184,4 +196,6 @@ def test_no_damage_to_a_sheet_gives_a_server_error(trial):
 def test_the_limit_on_records_counts_all_that_a_row_gives(trial, monkeypatch):
     monkeypatch.setattr("trialbook.sheets.matching.planning.MAX_RECORDS", 3)
     sheet = "Machine,Date,Severity,Start,End\n" + "A,2025-06-01,general,08:00,09:00\n" * 2
-    refused(send(trial, sheet), 413, "too_many_records")
+    with pytest.raises(TooLarge) as refusal:
+        import_here(trial, sheet)
+    assert refusal.value.code == "too_many_records"

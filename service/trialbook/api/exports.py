@@ -3,10 +3,12 @@
 from typing import Annotated, Literal
 
 from fastapi import Depends, Query, Request, Response
+from starlette.concurrency import run_in_threadpool
 
-from trialbook.api.guard import TheService, TrialId, guarded_router, needs
+from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, needs
 from trialbook.api.streams import JSON_LINES, ZIP, attachment, log_download, zip_download
 from trialbook.language import Language, preferred_language
+from trialbook.service import Service
 from trialbook.sheets.export.records import export_csv, export_xlsx
 from trialbook.sheets.fields import SheetName
 from trialbook.trial.stream import Trial
@@ -26,14 +28,20 @@ async def _language(
 TheLanguage = Annotated[Language, Depends(_language)]
 
 
+def _sheets(service: Service, trial: str, format: str, language: Language, sheet: SheetName | None) -> bytes:
+    state = service.logbook.past(Trial, trial)
+    return export_xlsx(state, language) if format == "xlsx" else export_csv(state, language, sheet)
+
+
 @router.get(
     "/v1/trials/{trial}/export",
     response_class=Response,
     responses={200: {"content": {JSON_LINES: {}, ZIP: {}, XLSX: {}, "text/csv": {}}}},
 )
 @needs("viewer")
-def export_trial(
+async def export_trial(
     service: TheService,
+    caller: TheCaller,
     trial: TrialId,
     language: TheLanguage,
     format: Literal["jsonl", "xlsx", "csv", "zip"] = "jsonl",
@@ -45,12 +53,11 @@ def export_trial(
     `xlsx` has the figures, the records as they stand and the corrections; `csv` has the records.
     """
     if format == "jsonl":
-        return log_download(service.logbook, Trial, trial)
+        return await run_in_threadpool(log_download, service.logbook, Trial, trial)
     if format == "zip":
-        return zip_download(service, Trial, trial)
-    # A copy of our own, so that appends need not wait while the file is written.
-    state = service.logbook.past(Trial, trial)
+        return await run_in_threadpool(zip_download, service, Trial, trial)
+    content = await service.in_worker(caller.token_id, _sheets, trial, format, language, sheet)
     if format == "xlsx":
-        return Response(export_xlsx(state, language), media_type=XLSX, headers=attachment(f"{trial}.xlsx"))
+        return Response(content, media_type=XLSX, headers=attachment(f"{trial}.xlsx"))
     name = f"{trial}-{sheet}.csv" if sheet else f"{trial}.csv"
-    return Response(export_csv(state, language, sheet), media_type="text/csv", headers=attachment(name))
+    return Response(content, media_type="text/csv", headers=attachment(name))

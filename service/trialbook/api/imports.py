@@ -12,7 +12,9 @@ from trialbook.api.exports import XLSX, TheLanguage
 from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, needs
 from trialbook.api.streams import attachment
 from trialbook.core.inputs import Id
-from trialbook.language import Text, preferred_language
+from trialbook.core.roles import Caller
+from trialbook.language import Language, Text, preferred_language
+from trialbook.service import Service
 from trialbook.sheets.describing import describe_causes
 from trialbook.sheets.export.template import template
 from trialbook.sheets.findings import ImportRefused
@@ -38,6 +40,16 @@ _A_FILE = {
 }
 
 
+def _import(service: Service, upload: Upload) -> ImportResult:
+    return import_file(service.logbook, upload)
+
+
+def _undo(
+    service: Service, trial: str, id: str, body: Undo, caller: Caller, language: Language
+) -> UndoResult:
+    return undo_import(service.logbook, trial, id, body, caller, language)
+
+
 @router.post(
     "/v1/trials/{trial}/imports",
     status_code=201,
@@ -57,7 +69,7 @@ async def import_sheets(
     language = preferred_language(request.headers.get("accept-language"))
     upload = Upload(trial, await request.body(), options, caller, language)
     try:
-        result = await service.imports.run(len(upload.content), lambda: import_file(service.logbook, upload))
+        result = await service.in_worker(caller.token_id, _import, upload, size=len(upload.content))
     except ImportRefused as refused:
         answer = problem_response(request, refused)
         causes = [cause.model_dump() for cause in describe_causes(refused, language)]
@@ -94,9 +106,7 @@ async def undo(
 ) -> UndoResult:
     """Voids the records that the import added, all at once. Those on which later records rest are kept."""
     language = preferred_language(request.headers.get("accept-language"))
-    result = await service.imports.run(
-        0, lambda: undo_import(service.logbook, trial, id, body, caller, language)
-    )
+    result = await service.in_worker(caller.token_id, _undo, trial, id, body, caller, language)
     response.status_code = 201 if result.voided else 200
     return result
 

@@ -41,12 +41,20 @@ class Problem(Exception):
     def __str__(self) -> str:
         return self.message.en
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """For pickling, which would otherwise call the constructor with no arguments."""
+        return _blank, (type(self),), vars(self)
+
     def at(self, index: int) -> Self:
         """This problem, marked as being about the event at `index` of its request."""
         self.index = index
         for each in self.errors:
             each.index = index
         return self
+
+
+def _blank(kind: type[Problem]) -> Problem:
+    return kind.__new__(kind)
 
 
 class Refusal(Problem):

@@ -1,7 +1,7 @@
 """JPEG, PNG and WebP: checked by decoding, and scaled upright. Pillow is imported only when one is read."""
 
-import threading
 import warnings
+from collections.abc import Callable
 from io import BytesIO
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,8 +17,6 @@ MAX_MEGAPIXELS = 40
 # Each scan of a progressive JPEG is a pass over the whole picture. A camera writes about ten.
 _MAX_SCANS = 500
 _START_OF_SCAN = b"\xff\xda"
-# A picture at the limit takes up to 320 MB while it is decoded.
-_decoding = threading.Semaphore(2)
 
 
 class Format(NamedTuple):
@@ -83,15 +81,19 @@ def scaled(content: bytes, longest: int) -> Picture:
     if len(content) > MAX_PHOTO_BYTES:
         raise too_many_bytes()
     format = format_of(content)
-    with _decoding:
-        try:
-            image = _decoded(content, format, longest)
-        except (OSError, SyntaxError, ValueError, EOFError) as error:
-            message = Text("The photo is damaged or cut short, and cannot be shown. Send it again.")
-            raise Refusal("unreadable_photo", message) from error
+    try:
+        image = _decoded(content, format, longest)
+    except (OSError, SyntaxError, ValueError, EOFError) as error:
+        message = Text("The photo is damaged or cut short, and cannot be shown. Send it again.")
+        raise Refusal("unreadable_photo", message) from error
     saved = BytesIO()
     image.save(saved, "JPEG", quality=82)
     return Picture(saved.getvalue(), *image.size)
+
+
+def scaled_from(read: Callable[[], bytes], longest: int) -> Picture:
+    """As `scaled`, for a job that should hold no bytes while it waits."""
+    return scaled(read(), longest)
 
 
 def _decoded(content: bytes, format: Format, longest: int) -> "Image":

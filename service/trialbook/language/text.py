@@ -1,6 +1,7 @@
 """Text that is not yet in a language: it is put into one only where the reader is known."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 
 from trialbook.language.catalogues import ENGLISH, LANGUAGES, Language, translations
 from trialbook.language.direction import isolated
@@ -45,6 +46,10 @@ class Text:
 
     def __hash__(self) -> int:
         return hash(self.en)
+
+    def __reduce__(self) -> tuple[Callable[[], "Text"], tuple[()]]:
+        """A function cannot be pickled, so a text goes to another process as what it says."""
+        return partial(Words, **self.in_every_language()), ()
 
     def __repr__(self) -> str:
         return f"Text({self.en!r})"

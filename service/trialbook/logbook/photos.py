@@ -25,14 +25,17 @@ def digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
 
 
-def add_photo(logbook: Logbook, kind: type[State], id: str, content: bytes) -> tuple[str, bool]:
-    """Its SHA-256, and whether it is new."""
+def add_photo(
+    logbook: Logbook, kind: type[State], id: str, content: bytes, *, is_checked: bool = False
+) -> tuple[str, bool]:
+    """Its SHA-256, and whether it is new. `is_checked` says that it has passed `check_photo`."""
     stream, sha256 = kind.stream(id), digest(content)
     logbook.head(kind, id)
     with logbook.database.reading() as connection:
         if photos.get(connection, stream, sha256) == content:
             return sha256, False
-    images.check_photo(content)
+    if not is_checked:
+        images.check_photo(content)
     with logbook.database.writing() as connection:
         log.head(connection, stream, lock=True)
         if photos.get(connection, stream, sha256) == content:  # a retry has overtaken this one

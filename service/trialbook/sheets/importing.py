@@ -38,7 +38,6 @@ from trialbook.sheets.history import import_of
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
-from trialbook.sheets.memory import give_back
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.result import ImportResult, TableRead
 from trialbook.sheets.saved_choices import remember
@@ -98,7 +97,6 @@ def import_tables(
     thousands = count(1)
 
     def step(size: int) -> None:
-        give_back()
         reach(0.55 + 0.35 * min(1, next(thousands) * size / len(drafts)))
 
     def figures_of(trial: Trial) -> Metrics:
@@ -133,7 +131,6 @@ def import_tables(
             plan = Plan(duplicates=plan.duplicates + plan.added.total())
     findings.raise_errors()
     present = _present_figures(logbook, upload.trial)
-    give_back()
     reach(1)
     result = describe(
         contents, tables, plan, findings, options, upload.language, present.version, figures or present

@@ -5,10 +5,9 @@ from trialbook.language import Text
 
 MEGABYTE = 2**20
 MAX_FILE_BYTES = 32 * MEGABYTE
-MAX_QUEUED_BYTES = 4 * MAX_FILE_BYTES
 MAX_UNPACKED_BYTES = 256 * MEGABYTE
 MAX_READER_BYTES = 900 * MEGABYTE
-"""The memory of the process that reads a workbook."""
+"""The memory of a worker while it reads a workbook."""
 MAX_ROWS = 120_000
 MAX_RECORDS = 200_000
 """One row can give a shift, a fault and its repair, and memory goes by records."""

@@ -16,7 +16,6 @@ from trialbook.logbook.append import Batch
 from trialbook.logbook.book import Logbook
 from trialbook.sheets.history import import_of, revised_with
 from trialbook.sheets.limits import MAX_LISTED
-from trialbook.sheets.memory import give_back
 from trialbook.trial.model.records import Enrolment, Record, Repair, fields
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics
@@ -71,7 +70,6 @@ def undo_import(
         raise Conflict("import_overtaken", _OVERTAKEN)
     with logbook.reading(Trial, trial) as state:
         standing, figures = sum(each.id in state.records for each in own), metrics(state)
-    give_back()
     return UndoResult(
         id=id,
         version=figures.version,
@@ -112,7 +110,6 @@ def _void(
 
         def step(_: int) -> None:
             state.totals  # noqa: B018 (adding up frees what the voided faults held)
-            give_back()
 
         batch = Batch(
             _Voids(targets, reason), caller, state.version, step, {"undoes": id}, itemised=False, ids=[None]

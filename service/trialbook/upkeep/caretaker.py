@@ -2,6 +2,7 @@
 
 import shutil
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -32,7 +33,15 @@ class Disk(NamedTuple):
 
 
 class Caretaker:
-    def __init__(self, notifier: Notifier, backups: Backups | None, clock_watch: ClockWatch | None) -> None:
+    def __init__(
+        self,
+        notifier: Notifier,
+        backups: Backups | None,
+        clock_watch: ClockWatch | None,
+        run_check: Callable[[threading.Event], CheckResult],
+    ) -> None:
+        """`run_check` does the daily check in a worker, until the event is set."""
+        self._run_check = run_check
         self.database = notifier.logbook.database
         self.clock = notifier.logbook.clock
         self.backups = backups
@@ -120,11 +129,15 @@ class Caretaker:
             self.back_up()
 
     def check(self) -> None:
-        self._report(self.daily_check.run(threading.Event()))
+        self._report(self._run_check(threading.Event()))
 
     def _check_if_due(self, stopping: threading.Event) -> None:
-        if result := self.daily_check.run_if_due(stopping):
-            self._report(result)
+        if self.daily_check.take_turn():
+            try:
+                self._report(self._run_check(stopping))
+            except Problem:
+                if not stopping.is_set():
+                    raise
 
     def _report(self, result: CheckResult) -> None:
         findings = result.findings[:MOST_FINDINGS]

@@ -1,6 +1,5 @@
 """Once a day, every chain and photo is checked and every projection compared with a replay."""
 
-import threading
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -25,8 +24,8 @@ class CheckResult(NamedTuple):
     findings: list[Text]
 
 
-class _Stopped(Exception):
-    pass
+def _unwatched(_: int) -> None:
+    """No one is shown the progress."""
 
 
 class DailyCheck:
@@ -41,28 +40,22 @@ class DailyCheck:
             CheckResult(noted[0], noted[1], noted[2], [Words(**each) for each in noted[3]]) if noted else None
         )
 
-    def run_if_due(self, stopping: threading.Event) -> CheckResult | None:
-        """Of all workers and replicas, one runs it."""
+    def take_turn(self) -> bool:
+        """Whether it is due, and this process is the one of all servers and replicas to run it."""
         now, last = self._logbook.clock(), self.last()
         if last and abs(now - last.at) < DAY:
-            return None
+            return False
         with self._database.writing() as connection:
             begun = notes.get(connection, "check begun")
             if (begun and abs(now - begun) < _TURN) or not notes.swap(connection, "check begun", begun, now):
-                return None
-        with suppress(_Stopped):
-            return self.run(stopping)
-        return None
+                return False
+        return True
 
-    def run(self, stopping: threading.Event) -> CheckResult:
-        def step(_: int) -> None:
-            if stopping.is_set():
-                raise _Stopped
-
+    def run(self) -> CheckResult:
         streams, findings = evidence.all_streams(self._database), []
         for stream in streams:
             try:
-                findings += self._check(stream, step)[:MOST_FINDINGS]
+                findings += self._check(stream)[:MOST_FINDINGS]
             except Damage as damage:
                 findings.append(damage.message)
         result = CheckResult(self._logbook.clock(), len(streams), sum(streams.values()), findings)
@@ -70,17 +63,17 @@ class DailyCheck:
             notes.put(connection, "check", [*result[:3], [each.in_every_language() for each in findings]])
         return result
 
-    def _check(self, stream: str, step: evidence.Progress) -> list[Text]:
+    def _check(self, stream: str) -> list[Text]:
         """Where only the projection is wrong or missing, it is made again from the log."""
         kind, _, id = stream.partition("/")
         try:
-            state = evidence.check_stored(self._database, stream, (), step).state
+            state = evidence.check_stored(self._database, stream, (), _unwatched).state
         except Damage:
             with suppress(Damage):
-                evidence.rebuild(self._database, stream, step)
-            evidence.check_stored(self._database, stream, (), step)
+                evidence.rebuild(self._database, stream, _unwatched)
+            evidence.check_stored(self._database, stream, (), _unwatched)
             message = Text("{stream}: the stored figures differed from the records, and were computed again.")
             return [message.fill(stream=stream)]
         if self._logbook.stored_figures(KINDS[kind], id) is None:
-            evidence.rebuild(self._database, stream, step)
+            evidence.rebuild(self._database, stream, _unwatched)
         return [problem.message for problem in stored_photo_problems(self._database, state)]

@@ -11,13 +11,14 @@ from pydantic import Field
 from trialbook.api.bodies import MEGABYTE
 from trialbook.api.guard import TheService, needs, open_to_all
 from trialbook.api.streams import attachment
-from trialbook.core.errors import Problem, TooLarge, drop_frames
+from trialbook.core.errors import Problem, TooLarge
 from trialbook.core.receipts import read_receipt
+from trialbook.core.workers import MAX_HELD_BYTES
 from trialbook.inspection import overview as inspections
 from trialbook.inspection.stream import Inspection
-from trialbook.language import Text
+from trialbook.language import Language, Text
 from trialbook.logbook.audit import Audit, audit_export, signed_line
-from trialbook.sheets.limits import MAX_QUEUED_BYTES
+from trialbook.service import Service
 from trialbook.trial.stream import Trial
 from trialbook.web.check.page import check_page
 from trialbook.web.outline import outline
@@ -49,26 +50,28 @@ def check_an_export(asked: ThePageRequest, download: bool = False) -> Response:
 @router.get("/recompute")
 @needs("viewer")
 def recompute_page(asked: ThePageRequest) -> Response:
-    return asked.page("check/recompute.html", most_megabytes=MAX_QUEUED_BYTES // MEGABYTE)
+    return asked.page("check/recompute.html", most_megabytes=MAX_HELD_BYTES // MEGABYTE)
 
 
 @scripts_router.post("/recompute")
-@needs("viewer", max_bytes=MAX_QUEUED_BYTES)
+@needs("viewer", max_bytes=MAX_HELD_BYTES)
 async def recompute(
     request: Request, asked: ThePageRequest, service: TheService, receipt: Receipts
 ) -> dict[str, str]:
     """The body is the receipts, one after another, and then the export."""
     body = await request.body()
+    html = await service.in_worker(
+        asked.caller.token_id, _answer, body, receipt, asked.language, size=len(body)
+    )
+    return {"html": html}
 
-    def answer() -> str:
-        try:
-            context = _recomputed(_audit(body, receipt), service.signer.fingerprint)
-        except Problem as problem:
-            drop_frames(problem)
-            context = {"problems": problem.errors or [problem], "signed": [], "cautions": []}
-        return render("check/recomputed.html", asked.language, context)
 
-    return {"html": await service.imports.run(len(body), answer)}
+def _answer(service: Service, body: bytes, receipts: list[str], language: Language) -> str:
+    try:
+        context = _recomputed(_audit(body, receipts), service.signer.fingerprint)
+    except Problem as problem:
+        context = {"problems": problem.errors or [problem], "signed": [], "cautions": []}
+    return render("check/recomputed.html", language, context)
 
 
 def _audit(body: bytes, receipts: list[str]) -> Audit:

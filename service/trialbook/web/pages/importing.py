@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 from pydantic import Field
-from starlette.concurrency import run_in_threadpool
 
 from trialbook.api.guard import TheService, TrialId, needs
 from trialbook.language import verbatim
 from trialbook.logbook.trials import trial_card
+from trialbook.service import Service
 from trialbook.sheets.cells.text import text_of
 from trialbook.sheets.files.decoding import ENCODINGS
 from trialbook.sheets.findings import Place, offer
@@ -51,20 +51,22 @@ async def import_preview(
     """The sheet with its controls and the API's dry run, as HTML; the options that they stand for; and the guesses."""
     options = options_from(option for option in choosing.written() if option not in choosing.drop)
     upload = Upload(trial, await request.body(), options, asked.caller, asked.language)
-    card = await run_in_threadpool(trial_card, service.logbook, trial)
+    return await service.in_worker(
+        asked.caller.token_id, _preview, upload, choosing, size=len(upload.content)
+    )
 
-    def answer() -> dict[str, str]:
-        shown = preview(service.logbook, upload, guess=choosing.guess)
-        standing, guessed = shown.options.written(), {*choosing.guessed, *shown.guessed}
-        shown.guessed = [each for each in standing if each in guessed]
-        context = {"shown": shown, "trial": card, "choices": import_choices, "encodings": ENCODINGS}
-        context |= {"offer": offer, "place": Place, "text_of": text_of, "verbatim": verbatim}
-        # Until the file can be read at all, there is nothing to guess from.
-        again = ["guess=true"] if choosing.guess and not shown.layouts else []
-        return {
-            "html": render("trial/import-preview.html", asked.language, context),
-            "query": import_choices.query([*standing, *again]),
-            "guesses": import_choices.query(f"guessed={each}" for each in shown.guessed),
-        }
 
-    return await service.imports.run(len(upload.content), answer)
+def _preview(service: Service, upload: Upload, choosing: Choosing) -> dict[str, str]:
+    card = trial_card(service.logbook, upload.trial)
+    shown = preview(service.logbook, upload, guess=choosing.guess)
+    standing, guessed = shown.options.written(), {*choosing.guessed, *shown.guessed}
+    shown.guessed = [each for each in standing if each in guessed]
+    context = {"shown": shown, "trial": card, "choices": import_choices, "encodings": ENCODINGS}
+    context |= {"offer": offer, "place": Place, "text_of": text_of, "verbatim": verbatim}
+    # Until the file can be read at all, there is nothing to guess from.
+    again = ["guess=true"] if choosing.guess and not shown.layouts else []
+    return {
+        "html": render("trial/import-preview.html", upload.language, context),
+        "query": import_choices.query([*standing, *again]),
+        "guesses": import_choices.query(f"guessed={each}" for each in shown.guessed),
+    }

@@ -8,7 +8,7 @@ from fastapi.responses import HTMLResponse
 from trialbook.api.answers import Version
 from trialbook.api.caching import cached
 from trialbook.api.exports import TheLanguage
-from trialbook.api.guard import TheService, TrialId, guarded_router, needs
+from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, needs
 from trialbook.api.inspections import InspectionId
 from trialbook.api.streams import attachment
 from trialbook.inspection.stream import Inspection
@@ -39,8 +39,9 @@ def _response(file: ReportFile, format: Format) -> Response:
 @trials_router.get("/v1/trials/{trial}/report", response_class=HTMLResponse, responses=_FORMATS)
 @needs("viewer")
 @cached(LOG, STATION, PHOTOS)
-def get_report(
+async def get_report(
     service: TheService,
+    caller: TheCaller,
     trial: TrialId,
     language: TheLanguage,
     format: Format = "html",
@@ -50,7 +51,8 @@ def get_report(
 ) -> Response:
     """One self-contained HTML file for A4, or a Word file. Until it is issued, it says that it is not."""
     which = Which(version, number, unissued)
-    return _response(report_file(service, Trial, trial, which, language, format), format)
+    file = await service.in_worker(caller.token_id, report_file, Trial, trial, which, language, format)
+    return _response(file, format)
 
 
 @inspections_router.get(
@@ -58,8 +60,9 @@ def get_report(
 )
 @needs("viewer")
 @cached(ALL_LOGS, STATION, PHOTOS)
-def get_inspection_report(
+async def get_inspection_report(
     service: TheService,
+    caller: TheCaller,
     id: InspectionId,
     language: TheLanguage,
     format: Format = "html",
@@ -69,4 +72,5 @@ def get_inspection_report(
 ) -> Response:
     """As for a trial."""
     which = Which(version, number, unissued)
-    return _response(report_file(service, Inspection, id, which, language, format), format)
+    file = await service.in_worker(caller.token_id, report_file, Inspection, id, which, language, format)
+    return _response(file, format)

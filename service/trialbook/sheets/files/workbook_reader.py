@@ -1,15 +1,12 @@
-"""The process that reads a workbook: bytes in, and as lines of JSON out its grids or the code of a refusal."""
+"""Reading a workbook with calamine. Call it through `workbook.py`, which guards against its crashes."""
 
-import contextlib
 import io
 import math
-import sys
 import zipfile
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
-import orjson
 from python_calamine import (
     CalamineError,
     CalamineSheet,
@@ -19,7 +16,8 @@ from python_calamine import (
     load_workbook,
 )
 
-from trialbook.core.errors import Problem
+from trialbook.core.errors import Refusal
+from trialbook.language import Text
 from trialbook.sheets import limits
 from trialbook.sheets.cells.text import Cell, tidy
 from trialbook.sheets.files import xlsx_cells
@@ -27,37 +25,19 @@ from trialbook.sheets.files.grid import Grid
 from trialbook.sheets.files.number_formats import ERROR, shows_unit
 from trialbook.sheets.files.xls_cells import mend_cells
 
-_ROWS_IN_A_LINE = 1000
 
-
-def main() -> None:
-    if sys.platform != "win32":
-        import resource
-
-        with contextlib.suppress(ValueError, OSError):  # On macOS only the parent's watch holds.
-            resource.setrlimit(resource.RLIMIT_AS, (limits.MAX_READER_BYTES,) * 2)
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    content = sys.stdin.buffer.read()
-    answer: list[Grid] | str
+def grids_of(content: bytes) -> list[Grid]:
     try:
-        answer = _read_xlsx(content) if content.startswith(b"PK") else _read_xls(content)
-    except Problem as problem:
-        answer = problem.code
+        return _read_xlsx(content) if content.startswith(b"PK") else _read_xls(content)
     except PasswordError:
-        answer = "password_protected"
+        message = Text("The workbook is protected by a password. Save a copy without one.")
+        raise Refusal("password_protected", message) from None
     except CalamineError as error:
-        answer = "too_many_cells" if "Cell limit" in str(error) else "unreadable_file"
+        if "Cell limit" in str(error):
+            raise limits.exceeded("too_many_cells") from None
+        raise
     except MemoryError:
-        answer = "unpacked_too_large"
-    for part in [answer] if isinstance(answer, str) else _in_parts(answer):
-        sys.stdout.buffer.write(orjson.dumps(part) + b"\n")
-
-
-def _in_parts(grids: list[Grid]) -> Iterator[Grid | list[list[Cell]]]:
-    """Each grid, and then its rows a few at a time: to parse them all at once would hold up a server."""
-    for grid in grids:
-        yield replace(grid, rows=[])
-        yield from (grid.rows[at : at + _ROWS_IN_A_LINE] for at in range(0, len(grid.rows), _ROWS_IN_A_LINE))
+        raise limits.exceeded("unpacked_too_large") from None
 
 
 def _read_xlsx(content: bytes) -> list[Grid]:
@@ -115,11 +95,12 @@ def _grids(file: io.BytesIO) -> Iterator[tuple[int, Grid]]:
 
 
 def _grid(sheet: CalamineSheet, *, hidden: bool) -> Grid:
-    rows = [[_cell(value) for value in row] for row in sheet.to_python(skip_empty_area=False)]
+    shared = lru_cache(maxsize=4096)(lambda cell: cell)  # Equal cells then share their memory.
+    rows = [[shared(_cell(value)) for value in row] for row in sheet.to_python(skip_empty_area=False)]
     merged = [
         (left, top, bottom) for (top, left), (bottom, _) in sheet.merged_cell_ranges or () if bottom > top
     ]
-    return Grid(sheet.name, rows, hidden=hidden, merged=merged)
+    return Grid(sheet.name, rows, hidden=hidden, merged=sorted(merged))
 
 
 def _cell(value: float | str | time | date | timedelta) -> Cell:
@@ -137,7 +118,3 @@ def _cell(value: float | str | time | date | timedelta) -> Cell:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return value.isoformat()
-
-
-if __name__ == "__main__":
-    main()

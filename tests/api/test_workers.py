@@ -1,0 +1,73 @@
+import os
+import signal
+import time
+
+import psutil
+import pytest
+
+from trialbook.core.errors import Problem, Refusal
+from trialbook.core.workers import CAPS, MAX_HELD_BYTES, Callback, Pool, Task
+from trialbook.language import Text
+
+
+def fill_memory():
+    held = b"x" * 200_000_000
+    time.sleep(30)
+    return len(held)
+
+
+def die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def call(function):
+    return function()
+
+
+def refuse():
+    raise Refusal(
+        "photo_too_large", Text("The photo is larger than {limit} MB. Scale it down.").fill(limit=7), index=3
+    )
+
+
+@pytest.mark.parametrize(
+    ("job", "arguments", "caps", "code"),
+    [
+        (die, (), {}, "worker_stopped"),
+        (fill_memory, (), {"memory": 150_000_000}, "out_of_memory"),
+        (time.sleep, (30,), {"seconds": 0.1}, "out_of_time"),
+    ],
+)
+def test_a_job_that_ends_its_worker_gets_the_cause_and_the_next_is_done(job, arguments, caps, code):
+    pool = Pool(1, idle_seconds=0)
+    failing = pool.submit(Task("a", job, arguments, caps=CAPS._replace(**caps)))
+    following = pool.submit(Task("a", abs, (-2,)))
+    assert (failing.exception(20).code, following.result(20)) == (code, 2)
+
+
+def test_a_problem_comes_back_whole():
+    problem = Pool(1, idle_seconds=0).submit(Task("a", refuse, ())).exception(20)
+    assert (type(problem), problem.index) == (Refusal, 3)
+    assert "照片" in problem.message.say("zh")
+
+
+def test_tokens_take_turns_and_each_has_its_own_allowance():
+    pool, order = Pool(1, idle_seconds=1), []
+
+    def submit(name, size=0):
+        return pool.submit(Task(name[0], call, (Callback(lambda: order.append(name)),), size))
+
+    futures = [submit("a1"), submit("a2"), submit("a3", MAX_HELD_BYTES), submit("b1", MAX_HELD_BYTES)]
+    with pytest.raises(Problem) as refused:
+        submit("a4", 1)
+    for each in futures:
+        each.result(20)
+    assert (refused.value.code, order) == ("too_many_imports", ["a1", "b1", "a2", "a3"])
+
+
+def test_an_idle_worker_ends():
+    pid = Pool(1, idle_seconds=0.05).submit(Task("a", os.getpid, ())).result(20)
+    deadline = time.monotonic() + 10
+    while psutil.pid_exists(pid) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert not psutil.pid_exists(pid)
