@@ -1,11 +1,13 @@
 """The one place that wires the parts together, for the server and for the commands."""
 
 import asyncio
+import pickle
 import threading
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import UTC
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import TypeVar
 
@@ -43,6 +45,7 @@ from trialbook.upkeep.daily_check import CheckResult
 T = TypeVar("T")
 
 _CHECK_CAPS = CAPS._replace(seconds=3600)
+_unpickled = lru_cache(1)(pickle.loads)
 
 
 @dataclass(frozen=True)
@@ -101,7 +104,14 @@ class Service:
                 settings = replace(settings, database_url=f"sqlite:///{self.database.path}")
         given_clock = None if clock is times.now else Callback(clock)
         settings = replace(settings, environ=dict(settings.environ))
-        return Task(owner, _with_service, (settings, self.standards, given_clock, job, *arguments), size)
+        return Task(
+            owner, _with_service, (settings, self._pickled_standards, given_clock, job, *arguments), size
+        )
+
+    @cached_property
+    def _pickled_standards(self) -> bytes:
+        """A worker uses the standards that the server read at its start, whatever the folder holds by then."""
+        return pickle.dumps(self.standards)
 
     def _check_in_worker(self, stopping: threading.Event) -> CheckResult:
         task = replace(self._task("daily check", _check, (), 0), caps=_CHECK_CAPS, stop=stopping)
@@ -124,12 +134,12 @@ def open_service(
 
 def _with_service(
     settings: Settings,
-    standards: Catalog,
+    standards: bytes,
     clock: Callable[[], int] | None,
     job: Callable[..., T],
     *arguments: object,
 ) -> T:
-    with closing(_open(settings, standards, clock, create=False, upgrade=False)) as service:
+    with closing(_open(settings, _unpickled(standards), clock, create=False, upgrade=False)) as service:
         return job(service, *arguments)
 
 

@@ -5,9 +5,12 @@ import time
 import psutil
 import pytest
 
+from tests.sheets.files import imported, send
+from tests.support.client import refused
 from trialbook.core.errors import Problem, Refusal
 from trialbook.core.workers import CAPS, MAX_HELD_BYTES, Callback, Pool, Task
 from trialbook.language import Text
+from trialbook.sheets.importing import import_file
 
 
 def fill_memory():
@@ -45,6 +48,21 @@ def test_a_job_that_ends_its_worker_gets_the_cause_and_the_next_is_done(job, arg
     assert (failing.exception(20).code, following.result(20)) == (code, 2)
 
 
+def import_until_killed(service, upload):
+    service.logbook.listeners.append(lambda *_: die())  # Listeners run inside the transaction.
+    import_file(service.logbook, upload)
+
+
+def test_a_worker_that_dies_amid_an_import_stores_nothing(trial, monkeypatch):
+    sheet = "Machine,Date,Engine hours\nA,2025-06-01,7.5\n"
+    with monkeypatch.context() as patch:
+        patch.setattr("trialbook.api.imports._import", import_until_killed)
+        refused(send(trial, sheet), 503, "worker_stopped")
+    assert trial.metrics()["operating_hours"] == 0
+    imported(trial, sheet)
+    assert trial.metrics()["operating_hours"] == 7.5
+
+
 def test_a_problem_comes_back_whole():
     problem = Pool(1, idle_seconds=0).submit(Task("a", refuse, ())).exception(20)
     assert (type(problem), problem.index) == (Refusal, 3)
@@ -58,11 +76,11 @@ def test_tokens_take_turns_and_each_has_its_own_allowance():
         return pool.submit(Task(name[0], call, (Callback(lambda: order.append(name)),), size))
 
     futures = [submit("a1"), submit("a2"), submit("a3", MAX_HELD_BYTES), submit("b1", MAX_HELD_BYTES)]
-    with pytest.raises(Problem) as refused:
+    with pytest.raises(Problem) as refusal:
         submit("a4", 1)
     for each in futures:
         each.result(20)
-    assert (refused.value.code, order) == ("too_many_imports", ["a1", "b1", "a2", "a3"])
+    assert (refusal.value.code, order) == ("too_many_imports", ["a1", "b1", "a2", "a3"])
 
 
 def test_an_idle_worker_ends():
