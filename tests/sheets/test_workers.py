@@ -1,5 +1,4 @@
 import os
-import signal
 import time
 
 import psutil
@@ -7,30 +6,9 @@ import pytest
 
 from tests.sheets.files import imported, send
 from tests.support.client import refused
+from tests.support.jobs import call, die, fill_memory, import_until_killed, refuse
 from trialbook.core.errors import Problem, Refusal
 from trialbook.core.workers import CAPS, MAX_HELD_BYTES, Callback, Pool, Task
-from trialbook.language import Text
-from trialbook.sheets.importing import import_file
-
-
-def fill_memory():
-    held = b"x" * 200_000_000
-    time.sleep(30)
-    return len(held)
-
-
-def die():
-    os.kill(os.getpid(), signal.SIGKILL)
-
-
-def call(function):
-    return function()
-
-
-def refuse():
-    raise Refusal(
-        "photo_too_large", Text("The photo is larger than {limit} MB. Scale it down.").fill(limit=7), index=3
-    )
 
 
 @pytest.mark.parametrize(
@@ -46,11 +24,6 @@ def test_a_job_that_ends_its_worker_gets_the_cause_and_the_next_is_done(job, arg
     failing = pool.submit(Task("a", job, arguments, caps=CAPS._replace(**caps)))
     following = pool.submit(Task("a", abs, (-2,)))
     assert (failing.exception(20).code, following.result(20)) == (code, 2)
-
-
-def import_until_killed(service, upload):
-    service.logbook.listeners.append(lambda *_: die())  # Listeners run inside the transaction.
-    import_file(service.logbook, upload)
 
 
 def test_a_worker_that_dies_amid_an_import_stores_nothing(trial, monkeypatch):

@@ -55,7 +55,7 @@ async def export_trial(
     if format == "jsonl":
         return await run_in_threadpool(log_download, service.logbook, Trial, trial)
     if format == "zip":
-        return await run_in_threadpool(zip_download, service, Trial, trial)
+        return await zip_download(service, caller.token_id, Trial, trial)
     content = await service.in_worker(caller.token_id, _sheets, trial, format, language, sheet)
     if format == "xlsx":
         return Response(content, media_type=XLSX, headers=attachment(f"{trial}.xlsx"))

@@ -4,6 +4,7 @@ import asyncio
 from typing import Annotated, Any, Literal
 
 from fastapi import Body, Depends, Path, Request, Response
+from starlette.concurrency import run_in_threadpool
 
 from trialbook.api.answers import (
     PAGE_SIZE,
@@ -173,13 +174,13 @@ def list_inspection_events(
     responses={200: {"content": {JSON_LINES: {}, ZIP: {}}}},
 )
 @needs("viewer")
-def export_inspection(
-    service: TheService, id: InspectionId, format: Literal["jsonl", "zip"] = "jsonl"
+async def export_inspection(
+    service: TheService, caller: TheCaller, id: InspectionId, format: Literal["jsonl", "zip"] = "jsonl"
 ) -> Response:
     """The whole log with its hashes, which `trialbook verify` checks with no server and no trial.
 
     `zip` has that log, its photos and a signed receipt.
     """
     if format == "zip":
-        return zip_download(service, Inspection, id)
-    return log_download(service.logbook, Inspection, id)
+        return await zip_download(service, caller.token_id, Inspection, id)
+    return await run_in_threadpool(log_download, service.logbook, Inspection, id)

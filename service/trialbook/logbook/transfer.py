@@ -12,6 +12,7 @@ from trialbook.core import hash_chain
 from trialbook.core.errors import Conflict, Problem, Refusal
 from trialbook.core.hash_chain import Link
 from trialbook.core.inputs import is_id, together
+from trialbook.core.receipts import SignedReceipt
 from trialbook.core.streams import State
 from trialbook.language import Text
 from trialbook.logbook.archive import Archive, is_zip, packed
@@ -45,11 +46,24 @@ def export(logbook: Logbook, kind: type[State], id: str) -> Iterator[bytes]:
 
 def export_zip(logbook: Logbook, signer: Signer, kind: type[State], id: str) -> Iterator[bytes]:
     """With its photos and a receipt. Damage is found before the first byte, so no download breaks off."""
+    return zip_pieces(logbook, kind, id, *check_for_zip(logbook, signer, kind, id))
+
+
+def check_for_zip(
+    logbook: Logbook, signer: Signer, kind: type[State], id: str
+) -> tuple[int, SignedReceipt, list[str]]:
+    """The long part of `export_zip`. It gives the version, its receipt and its photos."""
     state = logbook.past(kind, id)
     if problems := stored_photo_problems(logbook.database, state):
         raise together(problems)
-    named = ((sha256, photo_bytes(logbook, kind, id, sha256)) for sha256 in photos_of(state).named)
-    return packed(_pages(logbook, kind, id, state.version), signer.sign(state), named)
+    return state.version, signer.sign(state), list(photos_of(state).named)
+
+
+def zip_pieces(
+    logbook: Logbook, kind: type[State], id: str, version: int, receipt: SignedReceipt, photos: list[str]
+) -> Iterator[bytes]:
+    named = ((sha256, photo_bytes(logbook, kind, id, sha256)) for sha256 in photos)
+    return packed(_pages(logbook, kind, id, version), receipt, named)
 
 
 def _pages(logbook: Logbook, kind: type[State], id: str, version: int) -> Iterator[bytes]:
