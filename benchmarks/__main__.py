@@ -1,40 +1,41 @@
-"""`make bench`: everything side by side in one run, on loopback. docs/performance.md gives the method."""
+"""`make bench`: the speed targets, measured in one run on loopback. docs/performance.md gives the method."""
 
 import argparse
 import shutil
 import sys
-import tempfile
-from pathlib import Path
+import time
 
+from benchmarks.bench import FULL, TINY, Bench
 from benchmarks.growth import growth
-from benchmarks.measuring import SETTINGS, Targets
-from benchmarks.peers import replay, throughput
+from benchmarks.long_work import long_work
+from benchmarks.measuring import Targets
 from benchmarks.reads import reads
 from benchmarks.writes import writes
 from tests.support.postgres import postgres_programs
-from tests.support.servers import Servers
 
-PARTS = {part.__name__: part for part in (reads, writes, throughput, replay, growth)}
+PARTS = {"reads": reads, "writes": writes, "long-work": long_work, "growth": growth}
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("--only", choices=PARTS)
-    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument(
-        "--seconds", type=int, default=2, help="of each wrk run; the many short ones take half"
+        "--tiny", action="store_true", help="only try the benchmark: its figures mean nothing"
     )
     options = parser.parse_args()
     if not (shutil.which("wrk") and postgres_programs()):
         sys.exit("The benchmark needs wrk and PostgreSQL. On Debian: apt-get install wrk postgresql")
-    sys.stdout.reconfigure(line_buffering=True)
-    targets = Targets()
-    for name, part in PARTS.items():
-        if options.only in (None, name):
-            print(f"Measuring {name}…", file=sys.stderr)
-            with tempfile.TemporaryDirectory() as folder, Servers(SETTINGS, Path(folder)) as servers:
-                part(servers, targets, options.rounds, options.seconds)
-    sys.exit(0 if targets.show() else 1)
+    targets, peaks, start = Targets(), {}, time.monotonic()
+    for name in [options.only] if options.only else PARTS:
+        print(f"Measuring {name}…", file=sys.stderr)
+        with Bench(TINY if options.tiny else FULL) as bench:
+            PARTS[name](bench, targets)
+            peaks[name] = bench.peak_megabytes()
+    note = ", ".join(f"{name} {peak:.0f} MB" for name, peak in peaks.items())
+    targets.at_most("peak memory of all processes", max(peaks.values()), 600, "MB", note=note)
+    is_met = targets.show()
+    print(f"\nThe run took {time.monotonic() - start:.0f} s.", file=sys.stderr)
+    sys.exit(0 if is_met else 1)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median, quantiles
 
-from tests.support.client import ADMIN_TOKEN, RemoteClient, ok
+from benchmarks.measuring import SETTINGS, settled, timed
+from benchmarks.usage import Usage
+from tests.support.client import RemoteClient, ok
 from tests.support.events import enrol, fault, shift
 from tests.support.servers import Servers
 
@@ -39,12 +41,6 @@ def made_up_fleet(api, trial, machines):
         api.record(*events[start : start + 2000], trial=trial)
 
 
-def seconds(call):
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
-
-
 def analyse(api, trial):
     api.get(f"/v1/trials/{trial}/analysis").raise_for_status()
 
@@ -52,7 +48,7 @@ def analyse(api, trial):
 def fresh_analysis(api, trial):
     """An append first, so that no kept answer serves."""
     api.record(shift(0.1, machine="m0"), trial=trial)
-    return seconds(lambda: analyse(api, trial))
+    return timed(lambda: analyse(api, trial))
 
 
 def latencies(api, duration):
@@ -63,7 +59,7 @@ def latencies(api, duration):
     found, end = {name: [] for name in calls}, time.monotonic() + duration
     while time.monotonic() < end:
         for name, call in calls.items():
-            found[name].append(seconds(call))
+            found[name].append(timed(call))
     return found
 
 
@@ -84,16 +80,20 @@ def latencies_beside_analyses(server, duration):
 
 
 def main():
-    settings = {"TRIALBOOK_ADMIN_TOKEN": ADMIN_TOKEN, "TRIALBOOK_RATE_LIMIT": "0"}
-    with tempfile.TemporaryDirectory() as folder, Servers(settings, Path(folder)) as servers:
-        server = servers.start()
+    with tempfile.TemporaryDirectory() as folder, Servers(SETTINGS, Path(folder)) as servers:
+        server = settled(servers.start())
         api = server.api
         made_up_fleet(api, "small", 100)
         made_up_fleet(api, "large", 1000)
         rounds = [(fresh_analysis(api, "small"), fresh_analysis(api, "large")) for _ in range(ROUNDS)]
         small, large = map(median, zip(*rounds, strict=True))
-        kept = median(seconds(lambda: analyse(api, "large")) for _ in range(ROUNDS))
-        idle, busy = latencies(api, 3), latencies_beside_analyses(server, 6)
+        kept = median(timed(lambda: analyse(api, "large")) for _ in range(ROUNDS))
+        idle = latencies(api, 3)
+        with Usage(server.process.pid) as usage:
+            busy = latencies_beside_analyses(server, 6)
+            used = (
+                f"{usage.cpu_seconds():.1f} s of CPU time in 6 s, and at most {usage.peak_megabytes():.0f} MB"
+            )
 
     print(f"analysis of 1,000 faults on 100 machines:    {1000 * small:.1f} ms")
     print(
@@ -107,6 +107,7 @@ def main():
             f"  {name}: median {1000 * usual:.1f} ms (idle {1000 * median(idle[name]):.1f} ms), "
             f"{usual / large:.1%} of one analysis; 99th percentile {slow / large:.1%}"
         )
+    print(f"  the server and its child processes took {used}")
     return large / small <= MOST_GROWTH
 
 

@@ -1,21 +1,16 @@
-"""What Trialbook is measured against. Each is served by uvicorn in one process, as Trialbook is.
+"""What Trialbook is measured against. Each is served by uvicorn in one process, as Trialbook is."""
 
-The two services do far less than Trialbook: one constant token, no duplicate check, no hash chain and no
-verdict. Both sync every commit, and run on the event loop, which is faster here than a thread for each request.
-"""
-
-import sqlite3
+import os
 from typing import Annotated, Literal
 from uuid import NAMESPACE_URL, uuid5
 
 from eventsourcing.application import Application
 from eventsourcing.domain import Aggregate, event
 from fastapi import FastAPI, HTTPException, Request
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 from scipy.special import gammaincinv
-from sqlalchemy import case, func
-from sqlmodel import Field, Session, SQLModel, create_engine, select
 
+from benchmarks.histories import season
 from tests.support.client import ADMIN_TOKEN
 
 OFF = {"tracing": False, "metrics": False, "logs": False}  # as in Trialbook
@@ -46,60 +41,12 @@ def figures(hours, faults, repair):
 
 
 def empty():
-    """The limit of this stack: routes that do nothing."""
+    """The limit of this stack: a route that does nothing."""
     app = FastAPI(telemetry=OFF)
 
-    @app.get("/v1/trials/t1/metrics")
+    @app.get("/v1/trials/{trial}/metrics")
     async def poll():
         return {}
-
-    @app.post("/v1/trials/t1/events")
-    async def append():
-        return {}
-
-    return app
-
-
-class Row(SQLModel, table=True):
-    sequence: int | None = Field(None, primary_key=True)
-    trial: str = Field(index=True)
-    type: str
-    machine: str | None
-    hours: float
-
-
-def plain():
-    """A row for each record, an ORM session for each request, and an SQL aggregate for each poll."""
-
-    def connect():
-        connection = sqlite3.connect("plain.db", check_same_thread=False)
-        connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL")
-        return connection
-
-    app, engine = FastAPI(telemetry=OFF), create_engine("sqlite:///plain.db", creator=connect)
-    Row.__table__.create(engine, checkfirst=True)
-
-    def total(type, amount):
-        return func.coalesce(func.sum(case((Row.type == type, amount), else_=0)), 0)
-
-    sums = select(
-        total("hours_logged", Row.hours), total("fault_reported", 1), total("repair_logged", Row.hours)
-    )
-
-    @app.get("/v1/trials/{trial}/metrics")
-    async def poll(request: Request, trial: str):
-        authenticate(request)
-        with Session(engine) as session:
-            return figures(*session.exec(sums.where(Row.trial == trial)).one())
-
-    @app.post("/v1/trials/{trial}/events", status_code=201)
-    async def append(request: Request, trial: str, posted: Posted):
-        authenticate(request)
-        with Session(engine, expire_on_commit=False) as session:
-            row = Row(trial=trial, type=posted.type, machine=posted.machine, hours=posted.hours)
-            session.add(row)
-            session.commit()
-            return {"sequence": row.sequence}
 
     return app
 
@@ -118,21 +65,32 @@ class TrialAggregate(Aggregate):
             self.hours += posted["hours"]
         elif posted["type"] == "repair_logged":
             self.repair += posted["hours"]
-        else:
+        elif posted["type"] == "fault_reported":
             self.faults += 1
 
 
-def library(path, *, cached):
-    """`eventsourcing` on SQLite, which it puts in WAL mode with synchronous=FULL. Its cache copies nothing."""
-    cache = {"AGGREGATE_CACHE_MAXSIZE": "1000", "DEEPCOPY_FROM_AGGREGATE_CACHE": "n"} if cached else {}
-    return Application(
-        env={"PERSISTENCE_MODULE": "eventsourcing.sqlite", "SQLITE_DBNAME": str(path), **cache}
+def peer():
+    """`eventsourcing` on SQLite, in WAL mode with every commit synced. It holds the same trials as Trialbook.
+
+    It is given its best: its cache holds every aggregate and copies none, and its handlers run on the event loop,
+    which is faster here than a thread for each request.
+    """
+    app = FastAPI(telemetry=OFF)
+    trials = Application(
+        env={
+            "PERSISTENCE_MODULE": "eventsourcing.sqlite",
+            "SQLITE_DBNAME": "peer.db",
+            "AGGREGATE_CACHE_MAXSIZE": "1000",
+            "DEEPCOPY_FROM_AGGREGATE_CACHE": "n",
+        }
     )
-
-
-def sourced():
-    app, trials = FastAPI(telemetry=OFF), library("eventsourcing.db", cached=True)
-    trials.save(*(TrialAggregate(f"t{number}") for number in range(200)))
+    events = season(int(os.environ["EVENTS"]) - 1)
+    for name in os.environ["TRIALS"].split():
+        aggregate = TrialAggregate(name)
+        for each in events:
+            aggregate.record(each)
+        trials.save(aggregate)
+        trials.repository.get(aggregate.id)  # fills the cache
 
     @app.get("/v1/trials/{trial}/metrics")
     async def poll(request: Request, trial: str):

@@ -1,30 +1,22 @@
-"""Made-up trials of any length, put straight into a database."""
+"""Made-up trials of any length."""
 
-from contextlib import closing
 from datetime import datetime, timedelta
-from itertools import islice
 
-from benchmarks.measuring import SETTINGS
+from benchmarks.measuring import Bare
 from tests.support.events import enrol, fault, repair, shift
-from trialbook.core.roles import COMMAND_LINE
-from trialbook.core.streams import MAX_EVENTS, parse_drafts
-from trialbook.logbook.append import Batch
-from trialbook.logbook.trials import open_trial
-from trialbook.service import open_service
-from trialbook.settings import Settings
-from trialbook.trial.model.events import EVENT_MODELS, NewTrial
-from trialbook.trial.stream import Trial
 
+EVENTS_A_REQUEST = 5000
 START = datetime.fromisoformat("2025-01-01T00:00+08:00")
 DAYS = 300
 SEASON_START = datetime.fromisoformat("2025-05-01T00:00+08:00")
 SEASON_DAYS = 120
 
 
-def records(count):
-    """90 % shifts, 5 % faults and 5 % repairs over 300 days. The hours come to 270, so the cut is passed."""
+def long_history(count):
+    """One machine, with 90 % shifts, 5 % faults and 5 % repairs over 300 days. Its 270 h pass the cut."""
+    yield enrol(ex_works_cost=300_000)
     hours = round(300 / count, 6)
-    for number in range(count):
+    for number in range(count - 1):
         given = {"id": f"e{number}", "on": (START + timedelta(DAYS) * number / count).isoformat()}
         if number % 20 == 10:
             yield fault(**given)
@@ -51,16 +43,9 @@ def season(count):
     return events
 
 
-def service_of(path):
-    return closing(open_service(Settings.read({**SETTINGS, "TRIALBOOK_DATABASE_URL": f"sqlite:///{path}"})))
-
-
-def fill(path, sizes):
-    """`sizes` gives each trial's number of events, its opening and enrolment included."""
-    with service_of(path) as service:
-        for id, size in sizes.items():
-            new = NewTrial(id=id, standard="t-cama-118-2025")
-            open_trial(service.logbook, service.standards, "Asia/Shanghai", new, COMMAND_LINE)
-            events = iter([enrol(ex_works_cost=300_000), *records(size - 2)])
-            while batch := list(islice(events, MAX_EVENTS)):
-                service.logbook.record(Trial, id, Batch(parse_drafts(batch, EVENT_MODELS), COMMAND_LINE))
+def fill(server, trial, events):
+    """The trial's opening is one more event."""
+    send, events = Bare(server), list(events)
+    send("/v1/trials", {"id": trial, "standard": "t-cama-118-2025"})
+    for start in range(0, len(events), EVENTS_A_REQUEST):
+        send(f"/v1/trials/{trial}/events", events[start : start + EVENTS_A_REQUEST])

@@ -15,7 +15,7 @@ import os
 import shutil
 import sys
 import traceback
-from contextlib import redirect_stderr, redirect_stdout
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from io import StringIO
 from pathlib import Path
 from statistics import fmean
@@ -25,6 +25,7 @@ from typing import NamedTuple
 import psutil
 
 from benchmarks.sheets import MACHINES, SUFFIXES, records_in, saved
+from benchmarks.usage import Usage
 from trialbook.cli.main import main as command
 from trialbook.cli.terminal import local_service
 from trialbook.core.roles import COMMAND_LINE
@@ -78,23 +79,27 @@ class Run:
                     (self.folder / "answer").open("w") as answer,
                     redirect_stdout(answer),
                     redirect_stderr(StringIO()),
+                    Usage(os.getpid()) as usage,
                 ):
                     step.work(sheet)
+                    used = usage.cpu_seconds() - usage.own_seconds, usage.peak_megabytes()
+                (self.folder / "used").write_text(json.dumps(used))
             except BaseException:
                 traceback.print_exc()
+            for child in psutil.Process().children(recursive=True):
+                with suppress(psutil.NoSuchProcess):
+                    child.kill()
             os._exit(0)
 
     def has_ended(self):
         return os.waitid(os.P_PID, self._pid, os.WEXITED | os.WNOHANG | os.WNOWAIT) is not None
 
     def finish(self):
-        """The peak is that of the process or of its workbook reader, with the libraries that a fork has not touched."""
-        usage = os.wait4(self._pid, 0)[2]
+        """Both figures include child processes. The peak also has the libraries that a fork has not touched."""
+        os.waitpid(self._pid, 0)
         assert json.loads((self.folder / "answer").read_text())[self._counted] == self._records
-        self.seconds, self.megabytes = (
-            usage.ru_utime + usage.ru_stime,
-            (usage.ru_maxrss * 1024 + psutil.Process().memory_info().shared) / 1e6,
-        )
+        self.seconds, megabytes = json.loads((self.folder / "used").read_text())
+        self.megabytes = megabytes + psutil.Process().memory_info().shared / 1e6
         return self
 
 

@@ -6,14 +6,13 @@ Run from the project's root: python -m benchmarks.imports_on_a_server [shifts|fa
 import argparse
 import threading
 import time
-from contextlib import closing, suppress
+from contextlib import closing
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import psutil
-
 from benchmarks.measuring import SETTINGS, settled
 from benchmarks.sheets import SUFFIXES, saved
+from benchmarks.usage import Usage
 from tests.support.client import RemoteClient
 from tests.support.servers import Servers
 
@@ -21,15 +20,8 @@ ROWS = 100_000
 
 
 def watched(server, step, route, **sent):
-    """Prints a row. The memory is that of the server and its workbook reader together."""
-    process, done, sizes, waits = psutil.Process(server.process.pid), threading.Event(), [0], [0.0]
-
-    def weigh():
-        while not done.wait(0.02):
-            with suppress(psutil.NoSuchProcess):
-                # Until it has started, the reader is a copy of the server, and shares its memory.
-                readers = [each for each in process.children() if each.cmdline() != process.cmdline()]
-                sizes.append(sum(each.memory_info().rss for each in (process, *readers)))
+    """Prints a row. The CPU time and the memory are those of the server and its child processes together."""
+    done, waits = threading.Event(), [0.0]
 
     def poll():
         with closing(RemoteClient(server.url)) as api:
@@ -38,17 +30,16 @@ def watched(server, step, route, **sent):
                 api.metrics("other")
                 waits.append(time.perf_counter() - start)
 
-    before, threads = sum(process.cpu_times()[:4]), [threading.Thread(target=each) for each in (weigh, poll)]
-    for thread in threads:
-        thread.start()
-    try:
-        answer = server.api.post(route, timeout=600, **sent).raise_for_status().json()
-    finally:
-        done.set()
-        for thread in threads:
-            thread.join()
-    seconds = sum(process.cpu_times()[:4]) - before
-    print(f"| {step} | {seconds:.0f} | {max(sizes) / 1e6:.0f} | {max(waits):.2f} |", flush=True)
+    poller = threading.Thread(target=poll)
+    with Usage(server.process.pid) as usage:
+        poller.start()
+        try:
+            answer = server.api.post(route, timeout=600, **sent).raise_for_status().json()
+        finally:
+            done.set()
+            poller.join()
+        seconds, megabytes = usage.cpu_seconds(), usage.peak_megabytes()
+    print(f"| {step} | {seconds:.0f} | {megabytes:.0f} | {max(waits):.2f} |", flush=True)
     return answer
 
 

@@ -1,9 +1,11 @@
 """Made-up sheets of any length."""
 
+import csv
 import random
 from datetime import date, timedelta
+from itertools import chain
 
-from trialbook.sheets.writing import Sheet, new_book, write_csv
+from xlsxwriter import Workbook
 
 MACHINES = 50
 SUFFIXES = {"shifts": ".csv", "faults": ".xlsx", "stops": ".csv"}
@@ -37,10 +39,13 @@ def rows(kind, count):
 
 
 def saved(folder, kind, count):
-    path, sheet = folder / f"{count}{SUFFIXES[kind]}", Sheet(kind, HEADINGS[kind], rows(kind, count))
+    path, table = folder / f"{count}{SUFFIXES[kind]}", chain([HEADINGS[kind]], rows(kind, count))
     if path.suffix == ".csv":
-        path.write_bytes(write_csv(sheet))
+        with path.open("w", encoding="utf-8-sig", newline="") as file:
+            csv.writer(file).writerows(table)
     else:
-        with path.open("wb") as file, new_book(file) as book:
-            book.add(sheet)
+        with Workbook(path, {"constant_memory": True, "default_date_format": "yyyy-mm-dd"}) as book:
+            sheet = book.add_worksheet(kind)
+            for number, row in enumerate(table):
+                sheet.write_row(number, 0, row)
     return path
