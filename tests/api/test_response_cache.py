@@ -1,4 +1,4 @@
-"""Answers are kept, and never served stale, in another language, to another token or past a dependency."""
+"""Answers are cached, and never served stale, in another language, to another token or past a dependency."""
 
 import re
 import threading

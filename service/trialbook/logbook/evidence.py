@@ -159,7 +159,7 @@ def rebuild(database: Database, stream: str, progress: Progress) -> State:
         catch_up(connection, state, log.claim(connection, stream))
         right = stored(state, state.project())
         *_, old = projections.with_head(connection, stream) or (None,)
-        if old not in (None, right):  # answers may have been made from it, and kept
+        if old not in (None, right):  # answers may have been made from it, and cached
             notes.put(connection, "figures mended", secrets.token_hex(8))
         projections.put(connection, stream, right)
     return state
