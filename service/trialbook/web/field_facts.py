@@ -6,9 +6,14 @@ from typing import Any
 
 from trialbook.core.hash_chain import ENVELOPE, Event
 from trialbook.core.roles import Caller
+from trialbook.logbook.phones import MAX_REFUSALS_SHOWN
+from trialbook.topics.photos import MAX_PHOTOS_ON_A_RECORD
+from trialbook.trial.indexes.faults import LONG_REPAIR
 from trialbook.trial.indexes.machine import Machine
 from trialbook.trial.model.records import Record, fields
-from trialbook.trial.model.units import UNIT
+from trialbook.trial.model.units import DAY_OF_HOURS, UNIT
+from trialbook.trial.questions.amounts import FASTEST_KM_H, HARD_DAY
+from trialbook.trial.questions.repeats import ROUNDING, SAME_FAULT_WITHIN
 from trialbook.trial.stream import Trial
 
 # Components are suggested from this many of the latest faults, and no more open ones are offered.
@@ -16,6 +21,18 @@ LATEST_FAULTS = 500
 # A new entry is compared with this many of the latest faults, and of each machine's latest shifts and readings.
 COMPARED_FAULTS = 30
 COMPARED_SHIFTS = 5
+
+# What the phone checks too, before it saves or sends. static/field/thresholds.js reads them.
+_THRESHOLDS = {
+    "day_hours": DAY_OF_HOURS / UNIT,
+    "hard_day_hours": HARD_DAY / UNIT,
+    "long_repair_hours": LONG_REPAIR / UNIT,
+    "fastest_km_h": FASTEST_KM_H,
+    "rounding_hours": ROUNDING / UNIT,
+    "same_fault_hours": SAME_FAULT_WITHIN / UNIT,
+    "photos_on_a_record": MAX_PHOTOS_ON_A_RECORD,
+    "refusals_shown": MAX_REFUSALS_SHOWN,
+}
 
 _OF_OPEN_FAULTS = ("id", "machine", "severity", "component", "description")
 _COMPARED = ("id", "occurred_at", "machine", "hours", "reading", "severity", "component", "fault")
@@ -49,6 +66,7 @@ def facts(trial: Trial) -> dict[str, Any]:
         "open_faults": _briefly(sorted(unrepaired, reverse=True)[:LATEST_FAULTS], _OF_OPEN_FAULTS),
         "components": _components(trial, faults),
         "recent": _briefly(recent, _COMPARED),
+        "thresholds": _THRESHOLDS,
     }
 
 

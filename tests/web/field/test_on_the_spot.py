@@ -59,6 +59,44 @@ def test_unlikely_values_and_repeats_are_asked_about_without_signal(pick_up, mas
     assert [each["hours"] for each in stored()] == [80]
 
 
+def test_the_phone_asks_where_the_server_does(pick_up, station, mast, trial, stored):
+    """In 8 h at 2 m, 24 hm² is 15 km/h and 33 hm² is 20.6 km/h. And 8 h 20 min is a sheet's 8.3 h."""
+    phone = pick_up(*(enrol(name, working_width_m=2) for name in "XYZ"), shift(8.3, 7, "Z"))
+    mast.signal = "none"
+    phone.enter("Log a shift", "X", hours="8", work_hours="5", area_hm2="24")
+    phone.enter("Log a shift", "Y", hours="8", work_hours="5", area_hm2="33", despite="33 hm² is 495 mu")
+    phone.enter("Log a shift", "Z", hours="8 h 20 min", work_hours="7", despite="The same was entered for Z")
+    mast.signal = "good"
+    phone.wake()
+    phone.says("Nothing waiting")
+    asked = station.api.items(f"/v1/trials/{quote(trial)}/questions")
+    _, too_fast, repeated = (each["id"] for each in stored())
+    assert {each["code"]: each["records"][0] for each in asked} == {
+        "area_unlikely": too_fast,
+        "shift_twice": repeated,
+    }
+
+
+def test_facts_that_release_0_2_stored_serve_until_the_next_contact(pick_up, mast, stored):
+    phone = pick_up(enrol(working_width_m=2))
+    phone.wait_until_installed()
+    mast.signal = "none"
+    phone.page.evaluate("""async () => {
+        const store = await import(document.querySelector("script[src$='/main.js']").src.replace("main.js", "store.js"));
+        const [{ thresholds, ...facts }] = await store.knownTrials();
+        await store.keepTrial({ ...facts, standing: "of release 0.2" });
+    }""")
+    phone.page.reload()
+    phone.enter("Log a shift", hours="8", area_hm2="24", despite="24 hm² is 360 mu")
+    phone.enter("Report a fault", "Minor", repair_hours="13", despite="13 hours of repair")
+    mast.signal = "good"
+    phone.wake()
+    phone.says("Nothing waiting")
+    phone.enter("Log a shift", hours="7", area_hm2="21")
+    phone.says("Nothing waiting")
+    assert [each.get("area_hm2") for each in stored()] == [24, None, 21]
+
+
 def test_a_plain_shift_takes_three_taps_and_is_then_asked_for_its_work_hours(pick_up, station, trial):
     phone = pick_up(enrol(), shift(115, 100, on="2026-06-01"))
     page = phone.page

@@ -14,8 +14,8 @@ from trialbook.trial.model.rules import Terms
 from trialbook.trial.model.units import DAY_OF_HOURS, UNIT
 from trialbook.trial.questions.findings import Finding, Stake, after, around, before
 
-_FASTEST_KM_H, _SLOWEST_KM_H = 20, 0.8  # of work in a field, with the turns
-_HARD_DAY = 16 * UNIT
+FASTEST_KM_H, _SLOWEST_KM_H = 20, 0.8  # of work in a field, with the turns
+HARD_DAY = 16 * UNIT
 _FACTOR = 2.5  # from the next shift, at which a value is worth a closer look
 _ENOUGH = 3  # neighbours to judge by
 _GRAVE = ("fatal", "serious")
@@ -60,7 +60,7 @@ def _has_little_work(shift: Shift) -> bool:
 
 def _is_too_fast(shift: Shift, width: int | None) -> bool:
     length = shift.hours or shift.work
-    return bool(width and length and _speed(shift.area, width, length) > _FASTEST_KM_H)
+    return bool(width and length and _speed(shift.area, width, length) > FASTEST_KM_H)
 
 
 def may_be_unlikely(machine: Machine, at: int) -> bool:
@@ -146,7 +146,7 @@ def meter_gain(machine: Machine, marks: Sequence[Mark], at: int, terms: Terms) -
     steps = [*pairwise(earlier), *pairwise([mark, *after(marks, at)])]
     others = [(b.age - a.age, (b.age - a.age) / max(1, (b.day - a.day).days)) for a, b in steps]
     if 0 < len(earlier) == at:
-        others.append((marks[0].age, min(marks[0].age, _HARD_DAY / 2)))
+        others.append((marks[0].age, min(marks[0].age, HARD_DAY / 2)))
     most, fastest = (max((each[part] for each in others), default=0) for part in (0, 1))
     doubted = () if base else (machine.enrolment,)
     if gain > DAY_OF_HOURS * days:
@@ -158,7 +158,7 @@ def meter_gain(machine: Machine, marks: Sequence[Mark], at: int, terms: Terms) -
     # A meter never runs backwards, so only the last reading can be ten times too high.
     tenfold = at + 1 == len(marks) and base and mark.reading.value >= 10 * base.reading.value
     if (
-        (rate > _HARD_DAY and rate > 2 * fastest)
+        (rate > HARD_DAY and rate > 2 * fastest)
         or (len(others) > 1 and rate >= 4 * fastest > 0)
         or (tenfold and cut and age < cut <= mark.age and gain >= 5 * most)
     ):

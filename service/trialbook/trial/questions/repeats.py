@@ -13,13 +13,14 @@ from trialbook.trial.model.records import Fault, Repair, Shift, fields
 from trialbook.trial.model.units import UNIT
 from trialbook.trial.questions.findings import REACH, Finding, Stake, around, origin
 
-_ROUNDING = UNIT // 20  # a phone's 8 h 20 min is a sheet's 8.3
+ROUNDING = UNIT // 20  # a phone's 8 h 20 min is a sheet's 8.3
+SAME_FAULT_WITHIN = 12 * UNIT  # two reports this close may be of one fault, also across midnight
 _NIGHT = 18 * UNIT  # daily shifts are further apart than this
 
 _amounts = attrgetter("hours", "work", "area")
 
 
-def _agree(one: int | None, other: int | None, within: int = _ROUNDING) -> bool:
+def _agree(one: int | None, other: int | None, within: int = ROUNDING) -> bool:
     """A blank agrees with anything."""
     return not one or not other or abs(one - other) <= within
 
@@ -170,7 +171,7 @@ def _retold(fault: Fault, other: Fault) -> bool:
     if _same_words(fault.component, other.component) and _same_words(fault.description, other.description):
         return True
     is_close = fault.day == other.day or (
-        fault.timed and other.timed and abs(fault.instant - other.instant) < 12 * UNIT
+        fault.timed and other.timed and abs(fault.instant - other.instant) < SAME_FAULT_WITHIN
     )
     return is_close and origin(fault).token != origin(other).token
 
@@ -180,10 +181,10 @@ def _same_fault(fault: Fault, other: Fault) -> bool:
     days, apart = abs((fault.day - other.day).days), abs(fault.instant - other.instant)
     two_people, both_timed = origin(fault).token != origin(other).token, fault.timed and other.timed
     same_class = fault.severity == other.severity
-    same_repair = _agree(fault.duration, other.duration, UNIT // 4 if two_people else _ROUNDING)
+    same_repair = _agree(fault.duration, other.duration, UNIT // 4 if two_people else ROUNDING)
     part = _same_words(fault.component, other.component)
     words = _same_words(fault.description, other.description)
-    if days and not same_age and not (both_timed and apart < 12 * UNIT):
+    if days and not same_age and not (both_timed and apart < SAME_FAULT_WITHIN):
         # A part may well fail again the next day, but not at the very same cost or area.
         telling = (
             two_people

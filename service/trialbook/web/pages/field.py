@@ -13,7 +13,15 @@ from trialbook.web.page_request import ThePageRequest, script_router
 from trialbook.web.templating import STATIC, render, static_url
 
 # Each comes after those that it imports. They use no DOM, and no two declare the same name.
-_WORKER_MODULES = ("ids", "field/store", "field/network", "field/clock", "field/queue", "field/contact")
+_WORKER_MODULES = (
+    "ids",
+    "field/store",
+    "field/network",
+    "field/clock",
+    "field/queue",
+    "field/thresholds",
+    "field/contact",
+)
 _MODULE_SYNTAX = re.compile(r"^import .*\n|^export ", re.MULTILINE)
 
 router = script_router()

@@ -4,12 +4,12 @@ import { setByServer } from "./clock.js";
 import { ask, failedLink, post } from "./network.js";
 import { sendRecords } from "./queue.js";
 import { changeEntry, entries, idOf, keepTrial, knownTrial, note, noted } from "./store.js";
+import { thresholdsOf } from "./thresholds.js";
 
 const HOUR_MS = 3600000;
 const SENT_KEPT_MS = 400 * 24 * HOUR_MS;
 // Of one trial. The ids of their events must fit into one request.
 const MOST_SENT_KEPT = 2000;
-const MOST_REFUSALS_TOLD = 50;
 // These are no fault of the entry. They end with a reopening, another phone's resending, or another sign-in.
 const PASSING_REFUSALS = [
   "trial_closed", "trial_not_found", "unknown_machine", "unknown_fault", "unknown_record", "unknown_photo",
@@ -21,14 +21,14 @@ async function phoneId() {
   return noted("phone");
 }
 
-function unsentAmong(own) {
+function unsentAmong(own, { refusals_shown }) {
   const [waiting, refused] = ["waiting", "refused"].map((state) => own.filter((entry) => entry.state === state));
   const photos = waiting.filter(({ kind }) => kind === "photo").length;
   return {
     waiting: waiting.length - photos,
     waiting_photos: photos,
     refused: refused.length,
-    refusals: refused.slice(0, MOST_REFUSALS_TOLD).map(({ problem, events }) => ({ code: problem.code, detail: problem.detail ?? "", events })),
+    refusals: refused.slice(0, refusals_shown).map(({ problem, events }) => ({ code: problem.code, detail: problem.detail ?? "", events })),
   };
 }
 
@@ -55,7 +55,7 @@ async function retryPassingRefusals(own, trial) {
 async function hearOf(id, session) {
   const address = `/trials/${encodeURIComponent(id)}`;
   const own = (await entries()).filter(({ trial }) => trial === id);
-  const told = await post(`${address}/field-contact`, { phone: await phoneId(), held: unsentAmong(own) }, session);
+  const told = await post(`${address}/field-contact`, { phone: await phoneId(), held: unsentAmong(own, thresholdsOf(await knownTrial(id))) }, session);
   if ([403, 404].includes(told.status)) return told.body.detail;
   if (!told.status) return undefined;
   let trial = await knownTrial(id);

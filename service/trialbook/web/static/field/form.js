@@ -11,6 +11,7 @@ import { KINDS_OF_RECORD } from "./events.js";
 import { takeIn, thumbnail } from "./photos.js";
 import { dropPhoto, entries, idOf } from "./store.js";
 import { saveTask } from "./tasks.js";
+import { thresholdsOf } from "./thresholds.js";
 import { inUsualUnits, readValues, rememberUnit } from "./units.js";
 import { problemOf } from "./wording.js";
 
@@ -71,7 +72,7 @@ async function doubtsOf(values) {
   const others = trial.recent.filter((record) => !entry || record.entry !== idOf(entry));
   const about = (each) => {
     const machine = trial.machines.find(({ id }) => id === each.machine);
-    return doubtsAbout(kind, each, { machine, time: each.occurred_at ?? entry?.madeAt ?? now, now, others });
+    return doubtsAbout(kind, each, { machine, time: each.occurred_at ?? entry?.madeAt ?? now, now, others, thresholds: thresholdsOf(trial) });
   };
   const settled = needsReason ? about(open.before) : [];
   return about(values).filter((doubt) => !settled.includes(doubt));
@@ -94,7 +95,7 @@ async function addPhotos(input) {
   const target = into.task.records?.[0].id ?? into.task.target;
   const there = (await entries()).filter(({ kind, events }) => kind === "photo" && events[0].target === target).length;
   for (const file of files) {
-    into.photos.push(await takeIn(file, there + into.photos.length));
+    into.photos.push(await takeIn(file, there + into.photos.length, thresholdsOf(into.task.trial).photos_on_a_record));
     keepDraft(into.draftName, into.form, into.photos);
     showPhotos();
   }

@@ -6,12 +6,11 @@ import { t } from "../words.js";
 import { make } from "./elements.js";
 import { keepPhoto, photoBytes } from "./store.js";
 
-const MOST_ON_A_RECORD = 20;
 const addresses = new Map();
 
 // Gives the id under which the scaled photo is kept. `count` is how many the record has already.
-export async function takeIn(file, count) {
-  if (count >= MOST_ON_A_RECORD) throw new Refusal({ detail: t("A record can have {limit} photos.", { limit: MOST_ON_A_RECORD }) });
+export async function takeIn(file, count, limit) {
+  if (count >= limit) throw new Refusal({ detail: t("A record can have {limit} photos.", { limit }) });
   const scaled = await scalePhoto(file).catch(({ message }) => Promise.reject(new Refusal({ detail: message })));
   const id = newId();
   await keepPhoto(id, await scaled.arrayBuffer()).catch(storageFull);
