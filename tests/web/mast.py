@@ -20,6 +20,8 @@ class _Relay(BaseHTTPRequestHandler):
             self._answer(200, [("content-type", "text/html")], b"<h1>Accept our terms</h1>")
             return
         own, other = static_url(), mast.release(self.path)
+        if other:
+            del self.headers["accept-encoding"]  # an address cannot be replaced in a compressed answer
         with closing(HTTPConnection("127.0.0.1", mast.target)) as connection:
             connection.request(self.command, self.path.replace(other or own, own), body, dict(self.headers))
             answer = connection.getresponse()
