@@ -4,8 +4,8 @@ import asyncio
 import pickle
 import threading
 from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
 from datetime import UTC
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -16,7 +16,8 @@ from apscheduler.triggers.interval import IntervalTrigger
 
 from trialbook.core import times
 from trialbook.core.jobs import Job
-from trialbook.core.workers import CAPS, LONG_WORK, Callback, Task
+from trialbook.core.streams import State
+from trialbook.core.workers import LONG_WORK, UPKEEP, Callback, Task
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.clock_watch import ClockWatch
 from trialbook.logbook.issuing import take_numbers
@@ -44,8 +45,14 @@ from trialbook.upkeep.daily_check import CheckResult
 
 T = TypeVar("T")
 
-_CHECK_CAPS = CAPS._replace(seconds=3600)
 _unpickled = lru_cache(1)(pickle.loads)
+
+
+class _InThread:
+    """For programs that use `Service.imports`. Trialbook itself imports by `Service.in_worker`."""
+
+    async def run(self, size: int, work: Callable[[], T]) -> T:
+        return await asyncio.to_thread(work)
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,7 @@ class Service:
     signer: Signer
     caretaker: Caretaker
     is_new: bool  # whether opening it made the database
+    imports: _InThread = field(default_factory=_InThread)
 
     @property
     def phones(self) -> Phones:
@@ -98,15 +106,16 @@ class Service:
         settings, clock = self.settings, self.logbook.clock
         if isinstance(self.database, SqliteDatabase):
             self.database.check_present()
-            if not Path(
-                settings.database_url.partition(":///")[2]
-            ).is_absolute():  # The worker may run elsewhere.
-                settings = replace(settings, database_url=f"sqlite:///{self.database.path}")
+            settings = replace(settings, database_url=str(self.database.engine.url))  # not a relative path
+        held = ExitStack()
+
+        def reserve(kind: type[State], id: str) -> None:
+            held.enter_context(self.logbook.cache.holding(kind, id))
+
         given_clock = None if clock is times.now else Callback(clock)
         settings = replace(settings, environ=dict(settings.environ))
-        return Task(
-            owner, _with_service, (settings, self._pickled_standards, given_clock, job, *arguments), size
-        )
+        opening = settings, self._pickled_standards, given_clock, Callback(reserve)
+        return Task(owner, _with_service, (*opening, job, *arguments), size, held=held)
 
     @cached_property
     def _pickled_standards(self) -> bytes:
@@ -114,8 +123,7 @@ class Service:
         return pickle.dumps(self.standards)
 
     def _check_in_worker(self, stopping: threading.Event) -> CheckResult:
-        task = replace(self._task("daily check", _check, (), 0), caps=_CHECK_CAPS, stop=stopping)
-        result: CheckResult = LONG_WORK.submit(task).result()
+        result: CheckResult = UPKEEP.submit(replace(self._task("", _check, (), 0), stop=stopping)).result()
         return result
 
     def close(self) -> None:
@@ -136,10 +144,12 @@ def _with_service(
     settings: Settings,
     standards: bytes,
     clock: Callable[[], int] | None,
+    reserve: Callable[[type[State], str], None],
     job: Callable[..., T],
     *arguments: object,
 ) -> T:
     with closing(_open(settings, _unpickled(standards), clock, create=False, upgrade=False)) as service:
+        service.logbook.reserve = reserve
         return job(service, *arguments)
 
 

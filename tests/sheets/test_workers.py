@@ -1,12 +1,16 @@
 import os
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
 
 from tests.sheets.files import imported, send
-from tests.support.client import refused
+from tests.support.client import ok, refused
+from tests.support.events import shift
 from tests.support.jobs import call, die, fill_memory, import_until_killed, refuse
+from tests.support.servers import wait_for
 from trialbook.core.errors import Problem, Refusal
 from trialbook.core.workers import CAPS, MAX_HELD_BYTES, Callback, Pool, Task
 
@@ -16,12 +20,12 @@ from trialbook.core.workers import CAPS, MAX_HELD_BYTES, Callback, Pool, Task
     [
         (die, (), {}, "worker_stopped"),
         (fill_memory, (), {"memory": 150_000_000}, "out_of_memory"),
-        (time.sleep, (30,), {"seconds": 0.1}, "out_of_time"),
+        (time.sleep, (30,), {"seconds": 3}, "out_of_time"),
     ],
 )
 def test_a_job_that_ends_its_worker_gets_the_cause_and_the_next_is_done(job, arguments, caps, code):
-    pool = Pool(1, idle_seconds=0)
-    failing = pool.submit(Task("a", job, arguments, caps=CAPS._replace(**caps)))
+    pool = Pool(1, idle_seconds=0, caps=CAPS._replace(**caps))
+    failing = pool.submit(Task("a", job, arguments))
     following = pool.submit(Task("a", abs, (-2,)))
     assert (failing.exception(20).code, following.result(20)) == (code, 2)
 
@@ -34,6 +38,38 @@ def test_a_worker_that_dies_amid_an_import_stores_nothing(trial, monkeypatch):
     assert trial.metrics()["operating_hours"] == 0
     imported(trial, sheet)
     assert trial.metrics()["operating_hours"] == 7.5
+
+
+def test_an_import_and_its_undo_go_in_beside_a_steady_flow_of_posts(trial):
+    sheet = "Machine,Date,Engine hours\n" + "".join(f"A,2025-06-01,{n / 1000}\n" for n in range(1, 1001))
+    done = threading.Event()
+
+    def post():
+        posted = 0
+        while not done.is_set():
+            trial.record(shift(1))
+            posted += 1
+        return posted
+
+    with ThreadPoolExecutor() as pool:
+        posting = pool.submit(post)
+        try:
+            id = imported(trial, sheet)["id"]
+            undone = ok(trial.post(f"/v1/trials/t1/imports/{id}/undo", json={"reason": "A test"}), 201)
+        finally:
+            done.set()
+    assert undone["voided"] == 1000
+    assert trial.metrics()["logged_hours"] == posting.result()
+
+
+def test_a_worker_ends_when_its_server_is_killed(servers):
+    server = servers.start()
+    server.api.open()
+    assert server.api.get("/v1/trials/t1/report").status_code == 200
+    workers = psutil.Process(server.process.pid).children()
+    server.process.kill()
+    assert workers
+    wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in workers))
 
 
 def test_a_problem_comes_back_whole():

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from trialbook.core.packed_texts import PackedTexts
+from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.trial.model import packing
 
 

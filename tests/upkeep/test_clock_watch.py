@@ -58,3 +58,13 @@ def test_a_series_that_one_wrong_year_makes_too_long_names_the_record(api):
     problem = refused(api.get("/v1/trials/t1/series"), 422, "series_too_long")
     assert "'slip'" in problem["detail"] and "1926-06-02" in problem["detail"]
     assert api.get("/trials/t1").status_code == 200
+
+
+def test_after_a_restart_a_record_dated_today_ends_the_doubt(environ, clock):
+    clock.offset = -400 * times.DAY
+    with serving(environ, clock) as api:
+        api.open()
+        ClockWatch(api.service.database, clock).look()
+    with serving(environ, None) as api:
+        refused(api.try_record(enrol() | {"occurred_at": "2020-01-01"}), 503, "clock_in_doubt")
+        api.record(enrol() | {"occurred_at": times.utc_text(times.now())[:10]})

@@ -68,7 +68,9 @@ def outlook(trial: TrialState) -> Outlook:
             reasons += because(no_end, *by_the_end)
         else:
             fits = needed <= at_end
-            faults_allowed, probability = _mtbf_prospects(totals, most_faults(at_end, rules, mtbf_limit))
+            faults_allowed, probability = _faults_allowed_and_chance(
+                totals, most_faults(at_end, rules, mtbf_limit)
+            )
             reasons += because("no_hours", "pass_probability") if probability is None else []
 
     if availability_limit is None or no_end:
@@ -103,7 +105,7 @@ def outlook(trial: TrialState) -> Outlook:
     )
 
 
-def _mtbf_prospects(totals: Totals, most: int | None) -> tuple[int, float | None]:
+def _faults_allowed_and_chance(totals: Totals, most: int | None) -> tuple[int, float | None]:
     """The further faults allowed, and the chance of no more than that."""
     if most is None or most < totals.faults:
         return 0, 0.0

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
-from trialbook.core.errors import Damage, Outage, drop_frames
+from trialbook.core.errors import drop_frames
 from trialbook.core.inputs import is_id
 from trialbook.core.streams import State
 from trialbook.logbook.append import Batch, Receipt
@@ -68,9 +68,6 @@ class AppendQueue:
             outcomes = await asyncio.wrap_future(
                 self._sharing_thread.submit(self._logbook.record_quick, batches)
             )
-        except (Outage, Damage) as problem:
-            drop_frames(problem)
-            outcomes = {kind.stream(id): [problem] * len(taken[kind, id]) for kind, id in taken}
         except Exception as error:  # Nothing was stored. Alone, it fails only the request that caused it.
             drop_frames(error)
             outcomes = {}

@@ -111,7 +111,8 @@ async def answer_error(request: Request, error: Exception) -> Response:
         return problem_response(request, errors.NotFound("no_such_route", message))
     message = Text("The service failed. Its log has the cause under this request_id.")
     response = problem_response(request, errors.Bug("internal_error", message))
-    response.headers["X-Request-ID"] = request_id.get() or ""  # this answer passes no middleware
+    # This answer passes no middleware.
+    response.headers.update({"X-Request-ID": request_id.get() or "", "X-Content-Type-Options": "nosniff"})
     return response
 
 

@@ -36,8 +36,8 @@ class Remote(NamedTuple):
 
     place: int
 
-    def __call__(self) -> Any:
-        _send("call", self.place)
+    def __call__(self, *arguments: object) -> Any:
+        _send("call", (self.place, arguments))
         answer = pickle.load(_pipes["in"])
         if isinstance(answer, Exception):
             raise answer

@@ -15,7 +15,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -53,27 +53,30 @@ CAPS = Caps(
 class Callback(NamedTuple):
     """An argument of a job that stays in this process. The job calls it, and gets its result."""
 
-    function: Callable[[], object]
+    function: Callable[..., object]
 
 
 @dataclass(eq=False)
 class Task:
-    """`owner` is whose turn it takes, and `size` the bytes of its upload. `stop` ends it early."""
+    """`owner` is whose turn it takes, and `size` the bytes of its upload. `stop` ends it early.
+
+    What a callback puts on `held` is let go when the job ends, however it ends.
+    """
 
     owner: str
     function: Callable[..., Any]
     arguments: tuple[Any, ...]
     size: int = 0
-    caps: Caps = CAPS
     stop: threading.Event = field(default_factory=threading.Event)
+    held: ExitStack = field(default_factory=ExitStack)
     future: Future[Any] = field(default_factory=Future)
 
 
 class Pool:
     """Up to `size` workers. An owner has one at a time, and then goes to the back of the queue."""
 
-    def __init__(self, size: int, idle_seconds: float = 60) -> None:
-        self._size, self._idle_seconds = size, idle_seconds
+    def __init__(self, size: int, idle_seconds: float = 60, caps: Caps = CAPS) -> None:
+        self._size, self._idle_seconds, self._caps = size, idle_seconds, caps
         self._lock = threading.Lock()
         self._waiting: list[Task] = []
         self._running: list[Task] = []
@@ -122,7 +125,8 @@ class Pool:
     def _do(self, task: Task) -> object:
         worker = self._take()
         try:
-            return worker.do(task)
+            with task.held:
+                return worker.do(task, self._caps)
         finally:
             if not 0 < worker.memory() < _LARGE_BYTES:
                 worker.end()
@@ -163,13 +167,13 @@ class _Worker:
         self._caps, self._deadline = CAPS, 0.0
         self._ended_for: Problem | None = None
 
-    def do(self, task: Task) -> object:
-        self._set(task.caps)
+    def do(self, task: Task, caps: Caps) -> object:
+        self._set(caps)
         done = threading.Event()
         watcher = threading.Thread(target=self._watch, args=(task, done), daemon=True)
         watcher.start()
         try:
-            kind, value = self._converse(task)
+            kind, value = self._converse(task, caps)
         except (EOFError, OSError, pickle.UnpicklingError):
             self.end()
             # A library in Rust or C aborts when it is refused memory.
@@ -186,17 +190,17 @@ class _Worker:
             raise copy.copy(self._caps.out_of_memory) if isinstance(value, MemoryError) else value
         return value
 
-    def _converse(self, task: Task) -> tuple[str, Any]:
+    def _converse(self, task: Task, caps: Caps) -> tuple[str, Any]:
         assert self._process.stdout
         given = [Remote(at) if isinstance(each, Callback) else each for at, each in enumerate(task.arguments)]
         self._send((task.function, given))
         while True:
             kind, value = pickle.load(self._process.stdout)
             if kind == "caps":
-                self._set(value or task.caps)
+                self._set(value or caps)
             elif kind == "call":
                 try:
-                    answer = task.arguments[value].function()
+                    answer = task.arguments[value[0]].function(*value[1])
                 except Problem as problem:
                     answer = problem
                 self._send(answer)
@@ -241,4 +245,5 @@ class _Worker:
 
 # Workers keep nothing between jobs, so all the services of a process share them.
 LONG_WORK = Pool(2)
-PHOTOS = Pool(1)  # apart, so that a driver's photo never waits for an import
+PHOTOS = Pool(1, caps=CAPS._replace(seconds=30))  # apart, so that a driver's photo never waits for an import
+UPKEEP = Pool(1, idle_seconds=0, caps=CAPS._replace(seconds=3600))

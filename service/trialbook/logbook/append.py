@@ -110,9 +110,10 @@ class PendingEvents:
                 problems.append(problem.at(index).with_traceback(None))  # which holds on to the frames
                 if isinstance(problem, VersionConflict) or len(problems) == most_problems:
                     break
-        self.is_sound = True
         if problems:
             self._back_to(mark)
+        self.is_sound = True
+        if problems:
             return problems
         if self.state.version > mark.version:
             self._last = instant

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 import orjson
 
 from trialbook.core import hash_chain, times
-from trialbook.core.errors import Conflict, Damage, NotFound, Problem, Refusal
+from trialbook.core.errors import Conflict, Damage, NotFound, Outage, Problem, Refusal, drop_frames
 from trialbook.core.hash_chain import Event, Link
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, State
@@ -50,6 +50,8 @@ class Logbook:
         self.listeners: list[Listener] = []
         # Raises while the clock is in doubt. It is called before anything is dated, outside any transaction.
         self.require_clock: Callable[[Iterable[Draft]], None] = lambda _: None
+        # In a worker: makes the server's appends to a stream wait until the job ends. A long one would lose every race.
+        self.reserve: Callable[[type[State], str], object] = lambda *_: None
         self.cache = Cache(cache_events)
         self.writer = Writer(database, self.listeners, lambda: self.clock())
 
@@ -103,14 +105,18 @@ class Logbook:
 
     def record_quick(self, batches: Mapping[tuple[type[State], str], Sequence[Batch]]) -> dict[str, Outcomes]:
         """Append to several streams with one commit. One that could keep the others waiting is left out."""
+        self.require_clock(draft for own in batches.values() for batch in own for draft in batch.drafts)
         with ExitStack() as held:
             quick = {}
             for (kind, id), own in batches.items():
                 slot = held.enter_context(self.cache.holding_if_free(kind, id))
                 if slot and slot.state and _is_quick(slot.state, own):
                     quick[slot] = own
-            self.require_clock(draft for own in quick.values() for batch in own for draft in batch.drafts)
-            return self.writer.append(quick) if quick else {}
+            try:
+                return self.writer.append(quick) if quick else {}
+            except (Outage, Damage) as problem:  # The commit may have gone through, so it is not tried again.
+                drop_frames(problem)
+                return {slot.stream: [problem] * len(own) for slot, own in quick.items()}
 
     def dry_run(
         self, kind: type[S], id: str, batch: Batch, look: Callable[[S], T]

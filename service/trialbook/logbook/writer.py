@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import Connection
 
 from trialbook.core.errors import Problem
+from trialbook.core.jobs import failure_logged
 from trialbook.core.streams import Projection, State
 from trialbook.logbook.append import Batch, PendingEvents, Receipt
 from trialbook.logbook.cache import Slot
@@ -73,7 +74,8 @@ class Writer:
             for change in changes:
                 change.pending.keep()
         for action in afterwards:
-            action()
+            with failure_logged("a listener failed after its commit"):
+                action()
         return outcomes
 
     def _store(self, connection: Connection, changes: Sequence[Change]) -> list[Callable[[], object]]:

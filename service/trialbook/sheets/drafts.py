@@ -12,7 +12,6 @@ import orjson
 
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
-from trialbook.core.packed_texts import PackedTexts
 from trialbook.core.questions import record_number
 from trialbook.core.streams import Draft, parse_draft
 from trialbook.language import Language, Text
@@ -21,6 +20,7 @@ from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer
 from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.limits import MAX_LISTED
 from trialbook.sheets.matching.planning import Plan
+from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.model.records import Record
 

@@ -200,6 +200,7 @@ def _assumed_severity(table: Table, defaults: Values, terms: Terms, findings: Fi
 
 
 def _record(logbook: Logbook, trial: str, batch: Batch) -> Receipt:
+    logbook.reserve(Trial, trial)
     for _ in range(_ATTEMPTS):
         with suppress(VersionConflict):
             return logbook.record(Trial, trial, batch)

@@ -104,7 +104,7 @@ def _void(
     # Last first, and machines last of all, so that nothing is voided before what rests on it.
     records.sort(key=attrgetter("sequence"), reverse=True)
     records.sort(key=lambda record: isinstance(record, Enrolment))
-    # The trial's lock is held from here on, so that this process's appends cannot come in between.
+    logbook.reserve(Trial, trial)
     with logbook.reading(Trial, trial) as state:
         targets, kept = _sort_out(state, records)
 

@@ -8,14 +8,14 @@ from trialbook.inspection.scheme import Item
 from trialbook.inspection.state import InspectionState
 
 # Asked of an item and a sample. For an item from a trial, the sample is None or the spare.
-Bearing = Callable[[Item, str | None], bool]
+Affected = Callable[[Item, str | None], bool]
 
 
-def decisive(inspection: InspectionState, bears: Bearing) -> Callable[[], bool]:
+def decisive(inspection: InspectionState, bears: Affected) -> Callable[[], bool]:
     return partial(_moves_verdict, inspection, bears)
 
 
-def _moves_verdict(inspection: InspectionState, bears: Bearing) -> bool:
+def _moves_verdict(inspection: InspectionState, bears: Affected) -> bool:
     def without(outcomes: list[Outcome]) -> list[Outcome]:
         items = inspection.terms.items
         return [o._replace(conforming=None) if bears(items[o.item], o.sample) else o for o in outcomes]
@@ -39,7 +39,7 @@ def on_field_work(item: Item, sample: str | None) -> bool:
     return on_measurements(item, sample) and "factory" not in item.kinds
 
 
-def on_event(inspection: InspectionState, *ids: str) -> Bearing:
+def on_event(inspection: InspectionState, *ids: str) -> Affected:
     """The results that come from these records, or from the trials that these events linked."""
 
     def bears(item: Item, sample: str | None) -> bool:
@@ -49,7 +49,7 @@ def on_event(inspection: InspectionState, *ids: str) -> Bearing:
     return bears
 
 
-def on_declared(inspection: InspectionState, name: str) -> Bearing:
+def on_declared(inspection: InspectionState, name: str) -> Affected:
     judged = {
         item.id
         for item in inspection.scheme.items

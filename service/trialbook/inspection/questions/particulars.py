@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from trialbook.inspection.questions.decisive import (
-    Bearing,
+    Affected,
     decisive,
     on_everything,
     on_field_work,
@@ -53,7 +53,7 @@ def about_particulars(inspection: InspectionState) -> Iterator[Doubt]:
 
 
 def _doubt(
-    inspection: InspectionState, code: str, fields: Sequence[str], text: Text, bears: Bearing, key: str = ""
+    inspection: InspectionState, code: str, fields: Sequence[str], text: Text, bears: Affected, key: str = ""
 ) -> Doubt:
     events = inspection.particulars.changed_by
     ids = list(dict.fromkeys(events[name]["id"] for name in fields if name in events))

@@ -68,7 +68,7 @@ def _figures(summary: Summary) -> Iterator[Text]:
         if questions.open:
             verdict = Text("{verdict}, with {questions}").fill(verdict=verdict, questions=questions.text)
         now = Text("Verdict and outlook, from all records so far")
-        yield labelled(now, [verdict, *_prospects(summary.outlook)], SEMICOLON)
+        yield labelled(now, [verdict, *_outlook_phrases(summary.outlook)], SEMICOLON)
     elif questions.open:
         yield questions.text
     for criterion in summary.criteria:
@@ -97,7 +97,7 @@ def _changes(summary: Summary) -> Iterator[Text]:
             yield phrase.fill(by=_signed(value))
 
 
-def _prospects(outlook: Outlook) -> Iterator[Text]:
+def _outlook_phrases(outlook: Outlook) -> Iterator[Text]:
     if outlook.verdict in ("pass", "fail"):
         return
     if not outlook.can_still_pass:

@@ -10,7 +10,6 @@ import orjson
 
 from trialbook.core.errors import Refusal
 from trialbook.core.inputs import quoted
-from trialbook.core.packed_texts import PackedTexts
 from trialbook.language import Text
 from trialbook.sheets.cells.moments import ORDERS, DateOrder, Moment, orders_shown, read_moment
 from trialbook.sheets.cells.quantities import DecimalMark, marks_shown, read_count, read_quantity, unit_in
@@ -21,6 +20,7 @@ from trialbook.sheets.events.times import join_times
 from trialbook.sheets.fields import FIELDS, KEYS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable
 from trialbook.sheets.options import ImportOptions, pairs
+from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.sheets.tables.columns import in_each_unit
 from trialbook.sheets.tables.headings import field_named
 from trialbook.sheets.tables.table import Column, Row, Table
