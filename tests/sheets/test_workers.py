@@ -8,7 +8,7 @@ import pytest
 
 from tests.sheets.files import imported, send
 from tests.support.client import ok, refused
-from tests.support.events import shift
+from tests.support.events import enrol, shift
 from tests.support.jobs import call, die, fill_memory, import_until_killed, refuse
 from tests.support.servers import wait_for
 from trialbook.core.errors import Problem, Refusal
@@ -42,6 +42,7 @@ def test_a_worker_that_dies_amid_an_import_stores_nothing(trial, monkeypatch):
 
 def test_an_import_and_its_undo_go_in_beside_a_steady_flow_of_posts(trial):
     sheet = "Machine,Date,Engine hours\n" + "".join(f"A,2025-06-01,{n / 1000}\n" for n in range(1, 1001))
+    trial.record(enrol())
     done = threading.Event()
 
     def post():
