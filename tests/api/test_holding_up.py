@@ -3,12 +3,14 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 import orjson
 import pytest
 
 from tests.support.client import ok, refused, serving
 from tests.support.events import correct, enrol, fault, repair, shift, void
+from tests.support.jobs import import_with_a_stop
 from tests.support.servers import wait_for
 from trialbook.api.threads import ThreadShares
 from trialbook.core.errors import Conflict
@@ -84,12 +86,14 @@ def test_a_correction_reads_no_earlier_ones(api, monkeypatch):
     assert len(read) < 500 * 20
 
 
-def test_an_import_that_is_being_checked_holds_up_no_other_trial(api, pool, monkeypatch):
+def test_an_import_that_is_being_checked_holds_up_no_other_trial(api, pool, monkeypatch, tmp_path):
     sheet = "machine,date,hours\nA,2026-06-02,5\nA,2026-06-03,7\n"
-    with stopped_at(monkeypatch, lambda draft: getattr(draft, "hours", None) == 7) as reach:
-        importing = pool.submit(api.post, "/v1/trials/t1/imports", content=sheet)
-        reach()
-        others_go_on(api, pool)
+    gate = tmp_path / "gate"
+    monkeypatch.setattr("trialbook.api.imports._import", partial(import_with_a_stop, gate))
+    importing = pool.submit(api.post, "/v1/trials/t1/imports", content=sheet)
+    wait_for(gate.exists)
+    others_go_on(api, pool)
+    gate.unlink()
     assert importing.result().is_success
     assert api.metrics()["operating_hours"] == 13
 

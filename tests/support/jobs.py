@@ -1,6 +1,8 @@
 """Jobs for workers, apart from the tests so that a worker need not import those."""
 
 import os
+import time
+from unittest.mock import patch
 import signal
 import time
 
@@ -30,6 +32,22 @@ def refuse():
 
 def import_until_killed(service, upload):
     from trialbook.sheets.importing import import_file
+from trialbook.trial.stream import Trial
 
     service.logbook.listeners.append(lambda *_: die())  # Listeners run inside the transaction.
     import_file(service.logbook, upload)
+
+
+def import_with_a_stop(gate, service, upload):
+    """Amid its append it makes the file `gate`, and waits until that is gone."""
+    decide = Trial.decide
+
+    def gated(trial, draft, *others):
+        if getattr(draft, "hours", None) == 7:
+            gate.touch()
+            while gate.exists():
+                time.sleep(0.01)
+        return decide(trial, draft, *others)
+
+    with patch.object(Trial, "decide", gated):
+        return import_file(service.logbook, upload)
