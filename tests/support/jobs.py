@@ -1,10 +1,9 @@
 """Jobs for workers, apart from the tests so that a worker need not import those."""
 
 import os
-import time
-from unittest.mock import patch
 import signal
 import time
+from unittest.mock import patch
 
 from trialbook.core.errors import Refusal
 from trialbook.language import Text
@@ -32,7 +31,6 @@ def refuse():
 
 def import_until_killed(service, upload):
     from trialbook.sheets.importing import import_file
-from trialbook.trial.stream import Trial
 
     service.logbook.listeners.append(lambda *_: die())  # Listeners run inside the transaction.
     import_file(service.logbook, upload)
@@ -40,6 +38,9 @@ from trialbook.trial.stream import Trial
 
 def import_with_a_stop(gate, service, upload):
     """Amid its append it makes the file `gate`, and waits until that is gone."""
+    from trialbook.sheets.importing import import_file
+    from trialbook.trial.stream import Trial
+
     decide = Trial.decide
 
     def gated(trial, draft, *others):
