@@ -14,9 +14,9 @@ from trialbook.store.connect import connect
 from trialbook.upkeep import upgrade
 
 
-def as_if_judged(database_url, **verdicts):
-    """The frozen database, as if the first release had come to other verdicts."""
-    load(database_url)
+def as_if_judged(database_url, dump="format_1.sql", **verdicts):
+    """A frozen database, as if its release had come to other verdicts."""
+    load(database_url, dump)
     database = connect(database_url)
     with database.writing() as connection:
         for stream, card in connection.execute(text("SELECT stream, card FROM projections")).all():
@@ -40,6 +40,15 @@ def test_each_verdict_that_moves_is_named_once(environ, database_url):
         assert (
             figures(json.loads(api.service.logbook.stored_figures(upgrade.KINDS["trial"], "t1"))) == FIGURES
         )
+
+
+@pytest.mark.both_databases
+def test_a_verdict_that_moves_from_format_2_is_named(environ, database_url):
+    as_if_judged(database_url, "format_2.sql.gz", t1="fail").close()
+    said = trialbook(environ, "migrate").stdout
+    assert "computed again: 3. Verdicts that moved: 1." in said
+    assert "trial 't1' moved from “Fail” to “Pass”" in said
+    assert trialbook(environ, "verify").exit_code == 0
 
 
 def test_migrate_says_when_it_found_no_database(environ, tmp_path):

@@ -12,6 +12,7 @@ from trialbook.store.notes import NoteRow
 from trialbook.store.notify_tables import DeliveryRow, SubscriptionRow, SummaryRow
 from trialbook.store.phones import PhoneRow
 from trialbook.store.photos import PhotoRow
+from trialbook.store.report_files import ReportFileRow
 from trialbook.store.shared_reads import KEYS, RowQuery
 from trialbook.store.tables import EventRow, StreamRow, table
 
@@ -57,6 +58,7 @@ PHONES = _joined(
     .correlate(_asked)
 )
 PHOTOS: Stamp = select(func.count()).where(_photos.c.stream == _KEY).scalar_subquery()
+REPORT_FILES: Stamp = select(func.count()).where(table(ReportFileRow).c.stream == _KEY).scalar_subquery()
 STATION = _note("station")
 DELIVERIES = _joined(
     select((_deliveries.c.state + cast(func.count(), Text)).label("counted"))
