@@ -15,6 +15,7 @@ from trialbook.api.threads import in_thread, stream_of
 from trialbook.core.roles import Caller
 from trialbook.service import Service
 from trialbook.store import stamps
+from trialbook.store.shared_reads import RowQuery
 from trialbook.store.stamps import LOG, LOG_AT_VERSION, Stamp
 
 Endpoint = Callable[..., Awaitable[Response]]
@@ -39,23 +40,15 @@ def cached(*unchanged: Stamp) -> Callable[[Callable[..., Any]], Endpoint]:
 
         @wraps(handler)
         async def endpoint(request: Request, **values: Any) -> Response:
-            state, route = request.app.state, request.scope["route"]
-            responses: ResponseCache = state.responses
+            model = request.scope["route"].response_model
 
             async def compute() -> Response:
                 if iscoroutinefunction(handler):
-                    return _response(route.response_model, await handler(**values))
-                return await in_thread(request, lambda: _response(route.response_model, handler(**values)))
+                    return _response(model, await handler(**values))
+                return await in_thread(request, lambda: _response(model, handler(**values)))
 
-            takes_gzip = "gzip" in request.headers.get("accept-encoding", "")
-            key = Key(route.path, request.scope["caller"].token_id, _arguments(values), takes_gzip)
-            if_none_match = ",".join(request.headers.getlist("if-none-match"))
-            if not unchanged:
-                return await responses.uncached(key, if_none_match, await compute())
-            stream, version = stream_of(request), values.get("version") or 0
-            query = of_station if not stream else then if version else now
-            stamp = partial(state.reads.get, query, stream, version)
-            return await responses.answer(key, if_none_match, stamp, compute)
+            query = of_station if not stream_of(request) else then if values.get("version") else now
+            return await cached_answer(request, values, query if unchanged else None, compute)
 
         added = Parameter("request", Parameter.KEYWORD_ONLY, annotation=Request)
         del endpoint.__wrapped__
@@ -68,10 +61,31 @@ def cached(*unchanged: Stamp) -> Callable[[Callable[..., Any]], Endpoint]:
     return decorate
 
 
-def _arguments(values: dict[str, Any]) -> str:
-    """An argument with a `cache_key` is known by that."""
-    keys = [getattr(each, "cache_key", each) for each in values.values() if type(each) not in _NOT_IN_THE_KEY]
-    return blake2b(ascii(keys).encode(), digest_size=16).hexdigest()
+async def cached_answer(
+    request: Request,
+    arguments: dict[str, Any],
+    query: RowQuery[bytes] | None,
+    compute: Callable[[], Awaitable[Response]],
+) -> Response:
+    """`query` reads the stamps. An argument with a `cache_key` is known by that."""
+    state, headers = request.app.state, request.headers
+    responses: ResponseCache = state.responses
+    given = {
+        name: getattr(value, "cache_key", value)
+        for name, value in arguments.items()
+        if value is not None and type(value) not in _NOT_IN_THE_KEY
+    }
+    key = Key(
+        request.scope["route"].path,
+        request.scope["caller"].token_id,
+        blake2b(ascii(given).encode(), digest_size=16).hexdigest(),
+        "gzip" in headers.get("accept-encoding", ""),
+    )
+    if_none_match = ",".join(headers.getlist("if-none-match"))
+    if query is None:
+        return await responses.uncached(key, if_none_match, await compute())
+    stamp = partial(state.reads.get, query, stream_of(request), arguments.get("version") or 0)
+    return await responses.answer(key, if_none_match, stamp, compute)
 
 
 _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)

@@ -2,18 +2,20 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
 from starlette.routing import Match
 from starlette.types import Scope
 
 from trialbook.api.answers import JSON, KnownAt, Version
-from trialbook.api.caching import cached
+from trialbook.api.caching import cached, cached_answer
 from trialbook.api.guard import GuardedRoute, TheService, TrialId, guarded_router, needs
+from trialbook.api.threads import in_thread
 from trialbook.core.inputs import Id
 from trialbook.core.times import query_instant
 from trialbook.logbook.trials import trial_as_of
 from trialbook.service import Service
-from trialbook.store.stamps import LOG
+from trialbook.store import projections
+from trialbook.store.stamps import LOG, of_streams
 from trialbook.trial.model.rules import Confidence
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics
@@ -33,14 +35,22 @@ class _PollRoute(GuardedRoute):
         return (Match.NONE, {}) if scope["query_string"] else super().matches(scope)
 
 
+_LOG = of_streams(LOG)
 polls_router = APIRouter(route_class=_PollRoute, include_in_schema=False)
 
 
 @polls_router.get("/v1/trials/{trial}/metrics")
 @needs("viewer")
-@cached(LOG)
-def poll_metrics(service: TheService, trial: TrialId) -> Response:
-    return _current(service, trial)
+async def poll_metrics(request: Request) -> Response:
+    """The stored figures, which need no thread."""
+    state, trial = request.app.state, request.path_params["trial"]
+
+    async def compute() -> Response:
+        if stored := await state.reads.get(projections.CURRENT, Trial.stream(trial)):
+            return Response(stored.figures, media_type=JSON)
+        return await in_thread(request, _current, state.service, trial)
+
+    return await cached_answer(request, {"trial": trial}, _LOG, compute)
 
 
 def _current(service: Service, trial: str) -> Response:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import ColumnElement, Connection, bindparam, or_, select
 
 from trialbook.store.database import insert_rows
+from trialbook.store.shared_reads import KEYS, RowQuery
 from trialbook.store.tables import ProjectionRow, StreamRow, table
 
 _streams, _projections = table(StreamRow), table(ProjectionRow)
@@ -22,6 +23,10 @@ _REPLACE = (
 )
 
 _SEALED = (_streams.c.stream, *_projections.c["version", "card", "figures", "seal"])
+CURRENT = RowQuery(
+    select(_streams.c.stream.label("key"), *_SEALED).select_from(_CURRENT).where(_streams.c.stream.in_(KEYS)),
+    lambda *row: unsealed(*row),
+)
 
 
 class Stored(NamedTuple):
