@@ -4,6 +4,8 @@ from typing import get_args
 
 import pytest
 
+from trialbook.core.streams import Draft
+from trialbook.inspection import event_words
 from trialbook.inspection import events as inspection_events
 from trialbook.sheets.cells.words import choices, read_word
 from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, RECORD_SHEETS, event_key
@@ -28,6 +30,11 @@ def test_each_model_is_listed_under_its_own_type(models):
         assert get_args(model.model_fields["type"].annotation) == (type,)
 
 
+@pytest.mark.parametrize("models", [EVENT_MODELS, inspection_events.EVENT_MODELS])
+def test_every_event_says_what_it_changes_and_rests_on(models):
+    assert [type for type, model in models.items() if model.scope.__func__ is Draft.scope.__func__] == []
+
+
 @pytest.mark.parametrize("table", TABLES_OF_RECORDS)
 def test_every_type_of_record_is_in_every_table(table):
     assert sorted(TABLES_OF_RECORDS[table]) == sorted(RECORD_MODELS)
@@ -35,6 +42,7 @@ def test_every_type_of_record_is_in_every_table(table):
 
 def test_every_event_has_a_name():
     assert set(EVENT_NAMES) == {"trial_opened", *EVENT_MODELS}
+    assert set(event_words.EVENT_NAMES) >= set(inspection_events.EVENT_MODELS)
     shown_otherwise = {
         "item_recorded",
         "inspection_closed",

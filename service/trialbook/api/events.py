@@ -8,6 +8,7 @@ from trialbook.api.streams import (
     REPEATED,
     ExpectedVersion,
     LoggedEvent,
+    Seen,
     append,
     drafts_of,
     events_body,
@@ -58,13 +59,13 @@ _EXAMPLES = {
 )
 @needs("witness")
 async def record_events(
-    request: Request, trial: TrialId, expected_version: ExpectedVersion = None
+    request: Request, trial: TrialId, expected_version: ExpectedVersion = None, seen: Seen = None
 ) -> Response:
     """One event or a list. A list lands whole or not at all, and an event with an `id` is stored only once.
 
     A witness may only object. Records need an operator, and the other events an engineer.
     """
-    return await append(request, Trial, trial, await drafts_of(request, EVENT_MODELS), expected_version)
+    return await append(request, Trial, trial, await drafts_of(request, EVENT_MODELS), expected_version, seen)
 
 
 @router.get("/v1/trials/{trial}/events", response_model=Page[LoggedEvent, int])

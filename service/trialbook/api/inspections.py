@@ -24,6 +24,7 @@ from trialbook.api.streams import (
     ZIP,
     ExpectedVersion,
     LoggedEvent,
+    Seen,
     append,
     drafts_of,
     events_body,
@@ -149,6 +150,7 @@ async def record_inspection_events(
     caller: TheCaller,
     id: InspectionId,
     expected_version: ExpectedVersion = None,
+    seen: Seen = None,
 ) -> Response:
     """One event or a list. A list lands whole or not at all, and an event with an `id` is stored only once.
 
@@ -156,7 +158,7 @@ async def record_inspection_events(
     """
     drafts = await drafts_of(request, EVENT_MODELS)
     await asyncio.to_thread(attach_trials, service.logbook, id, drafts, caller)
-    return await append(request, Inspection, id, drafts, expected_version)
+    return await append(request, Inspection, id, drafts, expected_version, seen)
 
 
 @router.get("/v1/inspections/{inspection}/events", response_model=Page[LoggedEvent, int])

@@ -33,6 +33,15 @@ REPEATED: dict[int | str, dict[str, Any]] = {200: {"model": Receipt, "descriptio
 ExpectedVersion = Annotated[
     int | None, Query(ge=0, le=2**53, description="Append only if the log is at this version.")
 ]
+Seen = Annotated[
+    int | None,
+    Query(
+        ge=0,
+        le=2**53,
+        description="The version that the sender was looking at. Refused with `changed_since` if something "
+        "that these events bear on has changed since. Other new events are no obstacle.",
+    ),
+]
 
 
 class LoggedEvent(BaseModel):
@@ -71,7 +80,12 @@ async def drafts_of(request: Request, models: Mapping[str, type[Draft]]) -> list
 
 
 async def append(
-    request: Request, kind: type[State], id: str, drafts: list[Draft], expected_version: int | None
+    request: Request,
+    kind: type[State],
+    id: str,
+    drafts: list[Draft],
+    expected_version: int | None,
+    seen: int | None,
 ) -> Response:
     caller, types = await caller_of(request), set(map(type, drafts))
     # A role that is too low is refused by the append, and learns nothing of photos or of reports' numbers.
@@ -79,7 +93,7 @@ async def append(
         await in_thread(request, check_posted, (await service_of(request)).logbook, kind, id, drafts)
     if ReportIssued in types and caller.has(ReportIssued.needs):
         await in_thread(request, prepare_issue, (await service_of(request)).logbook, kind, id, drafts)
-    batch = Batch(drafts, caller, expected_version)
+    batch = Batch(drafts, caller, expected_version, seen=seen)
     receipt: Receipt = await request.app.state.appends.record(kind, id, batch)
     return Response(receipt.model_dump_json(), 201 if receipt.stored_any else 200, media_type=JSON)
 

@@ -97,6 +97,10 @@ class VersionConflict(Conflict):
     """The log has moved on from the version that the caller expected."""
 
 
+class ChangedSince(Conflict):
+    """Something that the request bears on has changed since its sender looked."""
+
+
 class UnknownMachine(Refusal):
     """A record names a machine that the trial does not have."""
 

@@ -10,7 +10,7 @@ SCHEMA = 1
 NO_HASH = "0" * 64
 ENVELOPE = frozenset(
     {"schema", "stream", "sequence", "id", "recorded_at", "recorded_by", "token_id", "fingerprint"}
-    | {"made_by", "received_at", "first_recorded_at", "import_id", "import_file", "undoes"}
+    | {"made_by", "received_at", "first_recorded_at", "import_id", "import_file", "undoes", "seen"}
 )
 
 Event = dict[str, Any]

@@ -128,6 +128,8 @@ def invalid_fields(errors: Sequence[Mapping[str, Any]], *, skip: int = 0) -> Pro
 def together(problems: Sequence[Problem]) -> Problem:
     """One problem that speaks for the first of several and lists them all."""
     first = problems[0]
+    if len(problems) == 1 and first.errors:
+        return first
     return type(first)(
         first.code,
         first.message,

@@ -11,6 +11,17 @@ from trialbook.core.hash_chain import NO_HASH, Event
 from trialbook.core.inputs import MAX_LISTED_ERRORS, Id, Input, Name, Reason, parse, quoted, together
 from trialbook.core.journal import Journal
 from trialbook.core.roles import Caller, Role
+from trialbook.core.scopes import (
+    CLOSING,
+    EVERYTHING,
+    RECORDS,
+    REPORTS,
+    SIGNATURES,
+    TERMS,
+    Scope,
+    Subject,
+    fields_of,
+)
 from trialbook.core.times import TimeText
 from trialbook.language import Text
 
@@ -32,6 +43,14 @@ class Draft(Input):
         None, description="Who entered it, by the sender's word. It gives no rights, and cannot be corrected."
     )
 
+    @classmethod
+    def scope(cls, state: "State", event: Event) -> Scope:
+        """What such an event changes and rests on. `event` is as it was sent or stored, with its `sequence`.
+
+        Each kind says this itself, and a test fails for one that does not. Until then it clashes with everything.
+        """
+        return Scope([EVERYTHING])
+
 
 class Correction(Draft):
     """Base of `record_corrected`; each kind of stream types its own `changes`."""
@@ -42,6 +61,16 @@ class Correction(Draft):
     target: Id = Field(description="The id of the event that made the record.")
     reason: Reason
 
+    @classmethod
+    def scope(cls, state: "State", event: Event) -> Scope:
+        return Scope(
+            [
+                each
+                for record in state.subjects_of(event["target"])
+                for each in fields_of(record, event["changes"])
+            ]
+        )
+
 
 class RecordVoided(Draft):
     """Takes a record out of the figures. It stays in the log."""
@@ -51,6 +80,26 @@ class RecordVoided(Draft):
     type: Literal["record_voided"]
     target: Id = Field(description="The id of the event that made the record.")
     reason: Reason
+
+    @classmethod
+    def scope(cls, state: "State", event: Event) -> Scope:
+        return Scope(state.subjects_of(event["target"]))
+
+
+class Closing(Draft):
+    """Base of the events that fix a verdict, which rests on every record."""
+
+    @classmethod
+    def scope(cls, state: "State", event: Event) -> Scope:
+        return Scope([CLOSING], [RECORDS, TERMS])
+
+
+class Reopening(Draft):
+    """Base of the events that undo a closing, and with it the signatures and an issued report."""
+
+    @classmethod
+    def scope(cls, state: "State", event: Event) -> Scope:
+        return Scope([CLOSING], [SIGNATURES, REPORTS])
 
 
 def parse_draft(sent: object, models: Mapping[str, type[Draft]]) -> Draft:
@@ -121,6 +170,7 @@ class State(ABC):
 
     kind: ClassVar[str]
     noun: ClassVar[Text]
+    models: ClassVar[Mapping[str, type[Draft]]]  # by type of event
 
     def __init__(self, opening: Event) -> None:
         self.id: str = opening["stream"].partition("/")[2]
@@ -173,3 +223,15 @@ class State(ABC):
     @abstractmethod
     def standing(self, id: str) -> Event | None:
         """The fields of a record as they stand now. None if there is no such record, or it is voided."""
+
+    def machine_name(self, name: str) -> str:
+        """What the machine that has, or once had, this name is called now."""
+        return name
+
+    def subjects_of(self, id: str) -> list[Subject]:
+        """Where a record lies among the subjects that events change."""
+        return [(*RECORDS, self.number_of(id))]
+
+    @abstractmethod
+    def in_words(self, event: Event) -> Text:
+        """What a stored event did. It names records by number and description, and never by id."""

@@ -5,8 +5,16 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PrivateAttr, ValidationError, WrapValidator, model_validator
 
 from trialbook.core.errors import Problem
+from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Changes, Id, Input, Line, Name, Paragraph, Reason, invalid
-from trialbook.core.streams import Correction, Draft, RecordVoided
+from trialbook.core.scopes import (
+    CONTENT,
+    RECORDS,
+    TERMS,
+    Scope,
+    fields_of,
+)
+from trialbook.core.streams import Closing, Correction, Draft, RecordVoided, Reopening, State
 from trialbook.core.times import TimeText, ZoneName
 from trialbook.inspection.configuration import Configuration
 from trialbook.inspection.findings import Sent
@@ -83,6 +91,11 @@ class ItemRecorded(Draft):
     conforming: bool | None = Field(default=None, description="Only for an item that has a `check`.")
     note: Paragraph | None = None
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        place = (*CONTENT, "items", event["sample"], event["item"])
+        return Scope([(*RECORDS, event["sequence"]), place], [(*TERMS, "configuration"), (*TERMS, "samples")])
+
 
 class ItemChanges(Changes):
     """Fields of the record and their new values, also within `readings`. Null removes one."""
@@ -116,6 +129,10 @@ class InspectionAmended(_Changing):
     changes: InspectionChanges
     reason: Reason
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope(fields_of(TERMS, event["changes"]))
+
 
 class TrialLinked(Draft):
     """Takes the reliability items from a closed trial, in place of any that was linked before."""
@@ -136,6 +153,10 @@ class TrialLinked(Draft):
             raise self._found
         return self._found
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*RECORDS, "trials", event.get("retest", False))])
+
 
 class TrialUnlinked(Draft):
     """Takes back a trial that was linked in error."""
@@ -144,15 +165,19 @@ class TrialUnlinked(Draft):
     retest: bool = False
     reason: Reason
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*RECORDS, "trials", event.get("retest", False))])
 
-class InspectionClosed(Draft):
+
+class InspectionClosed(Closing):
     """Fixes the verdict: a closed inspection takes no more records."""
 
     type: Literal["inspection_closed"]
     reason: Paragraph | None = None
 
 
-class InspectionReopened(Draft):
+class InspectionReopened(Reopening):
     """Lets a closed inspection take records again. The report lists it."""
 
     type: Literal["inspection_reopened"]

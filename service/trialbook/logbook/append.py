@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import chain
 from typing import NamedTuple
 
 import orjson
@@ -16,6 +17,7 @@ from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, State
 from trialbook.language import Text
 from trialbook.logbook.clock_watch import TOLERANCE
+from trialbook.logbook.seen import changed_since
 from trialbook.store.log import Head
 
 
@@ -29,6 +31,7 @@ class Batch(NamedTuple):
     envelope: Event | None = None  # further keys for the envelope of each event
     itemised: bool = True  # False where the receipt need not list each event, as the list is large
     ids: Iterable[str | None] | None = None  # those of the drafts, where to go through the drafts costs much
+    seen: int | None = None  # the version that the sender was looking at
 
 
 class Acknowledged(BaseModel):
@@ -74,14 +77,23 @@ class _Mark(NamedTuple):
 class PendingEvents:
     """Applies batches to a state ahead of their commit, and can take any of it back."""
 
-    def __init__(self, state: State, earlier: Mapping[str, Link], present: int) -> None:
-        """`earlier` holds the stored events that have one of the batches' ids."""
+    def __init__(
+        self,
+        state: State,
+        earlier: Mapping[str, Link],
+        present: int,
+        texts: Callable[[int, int], Iterable[str]] | None = None,
+    ) -> None:
+        """`earlier` holds the stored events that have one of the batches' ids.
+
+        `texts` reads the stored events after one version, up to another. Only a batch with `seen` needs it.
+        """
         self.state, self.stream = state, state.stream(state.id)
         self.base = Head(state.version, state.head)
         self.links: list[Link] = []
         self.is_sound = True  # False while a batch is half applied
         self._types: list[str] = []
-        self._earlier = earlier
+        self._earlier, self._texts = earlier, texts
         self._present = present
         self._recorded_at = state.recorded_at
         self._last = times.instant_of(datetime.fromisoformat(state.recorded_at))  # the same, as an instant
@@ -93,6 +105,8 @@ class PendingEvents:
 
     def take(self, batch: Batch, *, most_problems: int | None = MAX_LISTED_ERRORS) -> Receipt | list[Problem]:
         """Apply a batch. If any event is refused, none is applied, and the problems come back."""
+        if refusal := self._changed_since(batch):
+            return [refusal]
         mark, problems, self.is_sound = self._mark(), [], False
         acknowledged: list[Acknowledged] = []
         # Replicas' clocks differ, and `known_at` needs this time never to run backwards. Each request has its
@@ -123,6 +137,19 @@ class PendingEvents:
         outcome = self.take(batch)
         return outcome if isinstance(outcome, Receipt) else together(outcome)
 
+    def _changed_since(self, batch: Batch) -> Problem | None:
+        seen, stored = batch.seen, self.base.version
+        if (
+            seen is None
+            or seen == self.state.version
+            or not all(batch.caller.has(each.needs) for each in batch.drafts)
+        ):
+            return None
+        assert self._texts is not None
+        unstored = (link.text for link in self.links if link.sequence > seen)
+        later = map(orjson.loads, chain(self._texts(max(seen, 1), stored), unstored))
+        return changed_since(self.state, batch.drafts, seen, later)
+
     def _take(self, draft: Draft, batch: Batch, version_before: int) -> Acknowledged:
         state = self.state
         batch.caller.require(draft.needs)
@@ -138,6 +165,8 @@ class PendingEvents:
         event["id"] = draft.id or secrets.token_hex(10)
         if fingerprint:
             event["fingerprint"] = fingerprint
+        if batch.seen is not None:
+            event["seen"] = batch.seen
         if batch.envelope or self._received:
             event.update(batch.envelope or (), **self._received)
         link = sealed(event, self.stream, state.version + 1, state.head, batch.caller, self._recorded_at)

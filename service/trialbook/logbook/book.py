@@ -40,7 +40,8 @@ class Entry(NamedTuple):
 def _is_quick(state: State, batches: Sequence[Batch]) -> bool:
     """At worst an event, such as an amendment, has all those before it examined again."""
     events = sum(len(batch.drafts) for batch in batches)
-    return events * (state.version + events) <= _QUICK_WORK
+    unseen = sum(max(0, state.version - batch.seen) for batch in batches if batch.seen is not None)
+    return events * (state.version + events) <= _QUICK_WORK and unseen <= _LONG_BATCH
 
 
 class Logbook:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, nullcontext
+from itertools import chain
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
@@ -105,10 +106,15 @@ class Writer:
     def begin(
         self, state: State, batches: Sequence[Batch], connection: Connection | None = None
     ) -> PendingEvents:
-        """The database is asked only for the events whose ids come again."""
+        """The database is asked only for the events whose ids come again, and for those that a sender has not seen."""
+        stream, earlier = state.stream(state.id), []
+
+        def texts(after: int, through: int) -> Iterator[str]:
+            with nullcontext(connection) if connection else self._database.reading() as reading:
+                yield from chain.from_iterable(log.texts(reading, stream, after, through))
+
         ids = (id for batch in batches for id in batch.ids or (draft.id for draft in batch.drafts))
-        if not (known := {id for id in ids if id and state.number_of(id)}):
-            return PendingEvents(state, {}, self._clock())
-        with nullcontext(connection) if connection else self._database.reading() as reading:
-            earlier = log.with_ids(reading, state.stream(state.id), known)
-        return PendingEvents(state, {link.id: link for link in earlier}, self._clock())
+        if known := {id for id in ids if id and state.number_of(id)}:
+            with nullcontext(connection) if connection else self._database.reading() as reading:
+                earlier = log.with_ids(reading, stream, known)
+        return PendingEvents(state, {link.id: link for link in earlier}, self._clock(), texts)

@@ -9,6 +9,11 @@ from trialbook.core.errors import Conflict, Refusal
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Id, Name, Paragraph, Reason
 from trialbook.core.roles import Caller
+from trialbook.core.scopes import (
+    CONTENT,
+    REPORTS,
+    Scope,
+)
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 from trialbook.topics.components import Components
@@ -33,6 +38,10 @@ class ActionRecorded(Draft):
         description="A design change during the trial is a deviation. False for a change of upkeep or use.",
     )
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*CONTENT, "actions", event["sequence"])], [REPORTS])
+
 
 class ActionWithdrawn(Draft):
     """Takes back an action that was recorded wrongly. It stays in the log and in the report."""
@@ -42,6 +51,10 @@ class ActionWithdrawn(Draft):
     type: Literal["action_withdrawn"]
     target: Id = Field(description="The id of the action.")
     reason: Reason
+
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*CONTENT, "actions", state.number_of(event["target"]))], [REPORTS])
 
 
 class Actions(Topic):

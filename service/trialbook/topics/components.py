@@ -10,6 +10,12 @@ from trialbook.core.errors import Conflict
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Name
 from trialbook.core.roles import Caller
+from trialbook.core.scopes import (
+    CONTENT,
+    REPORTS,
+    Scope,
+    Subject,
+)
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 
@@ -24,6 +30,10 @@ class ComponentsListed(Draft):
     type: Literal["components_listed"]
     components: list[Name] = Field(max_length=MAX_COMPONENTS)
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*CONTENT, "list of components")], [REPORTS])
+
 
 class ComponentMerged(Draft):
     """Faults and actions under one name are counted under the other, in the past and from now on."""
@@ -34,6 +44,10 @@ class ComponentMerged(Draft):
     component: Name
     into: Name
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([_subject(event["component"])], [_subject(event["into"]), REPORTS])
+
 
 class ComponentSeparated(Draft):
     """Undoes the merging of this name."""
@@ -43,6 +57,10 @@ class ComponentSeparated(Draft):
     type: Literal["component_separated"]
     component: Name
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([_subject(event["component"])], [REPORTS])
+
 
 def tidied(name: str) -> str:
     return " ".join(name.split())
@@ -51,6 +69,10 @@ def tidied(name: str) -> str:
 def _plain(name: str) -> str:
     # A Chinese keyboard gives full-width letters and digits as readily as plain ones.
     return unicodedata.normalize("NFKC", tidied(name)).casefold()
+
+
+def _subject(name: str) -> Subject:
+    return (*CONTENT, "components", _plain(name))
 
 
 class Merge(NamedTuple):

@@ -10,14 +10,25 @@ from trialbook.core.errors import Conflict, Problem, Refusal
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Input, Line, Name, Paragraph
 from trialbook.core.roles import Caller
+from trialbook.core.scopes import (
+    CONTENT,
+    REPORTS,
+    SIGNATURES,
+    Scope,
+)
 from trialbook.core.streams import Draft, State, Topic
-from trialbook.language import Text, joined, ngettext
+from trialbook.language import Text, joined, ngettext, pgettext
 from trialbook.topics.questions import Questioned
 
 Step = Literal["prepared", "checked", "approved"]
 STEPS: tuple[Step, ...] = get_args(Step)
 ReportNumber = Annotated[Name, Field(max_length=64)]
 
+STEP_NAMES = {
+    "prepared": pgettext("a report", "preparing"),
+    "checked": pgettext("a report", "checking"),
+    "approved": pgettext("a report", "approving"),
+}
 _NOT_YET: dict[Step, Text] = {
     "prepared": Text("it is not signed as prepared"),
     "checked": Text("it is not signed as checked"),
@@ -41,6 +52,10 @@ class ReportSigned(Draft):
     type: Literal["report_signed"]
     step: Step
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*SIGNATURES, event["step"])], [CONTENT, REPORTS])
+
 
 class ReportIssued(Draft):
     """Issues the signed report. From then on it does not change."""
@@ -54,6 +69,10 @@ class ReportIssued(Draft):
     )
     reason: Paragraph | None = Field(default=None, description="Why it replaces that one.")
     station: Station | None = Field(default=None, description="The server puts in its own, if one is set.")
+
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([REPORTS], [CONTENT])
 
 
 class Issue(NamedTuple):

@@ -10,11 +10,31 @@ from pydantic import AfterValidator, Field, model_validator
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Changes, Id, Input, Line, Name, Paragraph, invalid
 from trialbook.core.roles import Caller
+from trialbook.core.scopes import (
+    PARTICULARS,
+    REPORTS,
+    Scope,
+)
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 
 MAX_ROWS = 100
 MAX_MACHINES = 2000
+
+PARTICULAR_NAMES = {
+    "product": Text("Product"),
+    "client": Text("Client"),
+    "client_address": Text("Client’s address"),
+    "manufacturer": Text("Manufacturer"),
+    "manufacturer_address": Text("Manufacturer’s address"),
+    "site": Text("Test site"),
+    "staff": Text("Test staff"),
+    "remarks": Text("Remarks"),
+    "machines": Text("Serial numbers and build dates"),
+    "sampling": Text("Sampling"),
+    "conditions": Text("Test conditions"),
+    "instruments": Text("Instruments"),
+}
 
 _DAY_OR_MONTH = re.compile(r"(19|20|21)\d\d-\d\d(-\d\d)?", re.ASCII)
 
@@ -133,6 +153,20 @@ class ParticularsStated(Draft):
 
     type: Literal["particulars_stated"]
     particulars: Particulars
+
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*PARTICULARS, name) for name in changed_fields(state, event)], [REPORTS])
+
+
+def changed_fields(state: State, event: Event) -> list[str]:
+    """The fields that an event gives, but for those that are known to have had that value before it."""
+    topic = state.topics[event["type"]]
+    assert isinstance(topic, ParticularsTopic)
+    given = [name for name, value in event["particulars"].items() if value is not None]
+    if event["sequence"] > state.version:
+        return given
+    return [name for name in given if topic.changed_by.get(name, {}).get("sequence", 0) >= event["sequence"]]
 
 
 class ParticularsTopic(Topic):

@@ -9,6 +9,11 @@ from trialbook.core.errors import Closed, Conflict, Forbidden, Refusal
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Id, Line, Reason
 from trialbook.core.roles import Caller
+from trialbook.core.scopes import (
+    CONTENT,
+    REPORTS,
+    Scope,
+)
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 
@@ -25,6 +30,10 @@ class _PhotoEvent(Draft):
 
     target: Id = Field(description="The id of the event that made the record.")
     sha256: Sha256
+
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*CONTENT, "photos", event["target"], event["sha256"])], [REPORTS])
 
 
 class PhotoAttached(_PhotoEvent):

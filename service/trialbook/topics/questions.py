@@ -13,6 +13,16 @@ from trialbook.core.hash_chain import Event, canonical
 from trialbook.core.inputs import Id, Reason, quoted
 from trialbook.core.questions import Question, QuestionState, question_id, question_order, record_number
 from trialbook.core.roles import Caller
+from trialbook.core.scopes import (
+    CONTENT,
+    EVENTS,
+    OBJECTIONS,
+    PARTICULARS,
+    RECORDS,
+    REPORTS,
+    TERMS,
+    Scope,
+)
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 
@@ -28,6 +38,24 @@ class QuestionAnswered(Draft):
     question: Id = Field(description="The question's id.")
     answer: Reason
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        assert isinstance(state, Questioned)
+        question = event["question"]
+        answer = (*CONTENT, "answers", question)
+        if event["sequence"] <= state.version:  # A stored one is asked only what it changed.
+            return Scope([answer])
+        if doubt := state.doubt_named(question):
+            asked = [
+                each
+                for id in doubt.records
+                for each in (*state.subjects_of(id), (*EVENTS, state.number_of(id)))
+            ]
+        else:  # It may have gone with a change to the record that it is numbered by.
+            number = question.partition("-")[0]
+            asked = [PARTICULARS, (*RECORDS, int(number) if number.isdecimal() else None)]
+        return Scope([answer], [*asked, TERMS, REPORTS])
+
 
 class ObjectionRaised(Draft):
     """Disputes a record, a correction or a ruling. It opens a question, and changes no figure."""
@@ -38,6 +66,11 @@ class ObjectionRaised(Draft):
     type: Literal["objection_raised"]
     target: Id | Literal["/opened"] = Field(description="The id of the event that is disputed.")
     text: Reason
+
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        own = (*OBJECTIONS, state.number_of(event["target"]), event["sequence"])
+        return Scope([own], state.subjects_of(event["target"]))
 
 
 class Doubt(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from trialbook.core.hash_chain import Event
+from trialbook.core.scopes import RECORDS, Subject
 from trialbook.language import Text
 from trialbook.topics.actions import Actions
 from trialbook.topics.components import Components
@@ -102,6 +103,16 @@ class TrialState(Questioned):
         record = self.ledger.records.get(id) or self.voided.get(id)
         return self._numbers.get(id) if record is None else record.sequence
 
+    def subjects_of(self, id: str) -> list[Subject]:
+        """A repair also lies within its fault, since what is decided about the fault rests on it."""
+        record = self.ledger.records.get(id) or self.voided.get(id)
+        if isinstance(record, Repair):
+            return [
+                (*RECORDS, record.sequence),
+                (*RECORDS, self.number_of(record.fault), "repairs", record.sequence),
+            ]
+        return super().subjects_of(id)
+
     def edition(self, id: str) -> object:
         return self.revisions.count(id)
 
@@ -118,7 +129,6 @@ class TrialState(Questioned):
         return [id for _, id in asked if id in self.records and not self.rulings.get(id)]
 
     def machine_name(self, name: str) -> str:
-        """What the machine that has, or once had, this name is called now."""
         enrolment = self.records.get(self.former_names[name]) if name in self.former_names else None
         return enrolment.machine if isinstance(enrolment, Enrolment) else name
 

@@ -6,6 +6,7 @@ from trialbook.core import times
 from trialbook.core.hash_chain import ENVELOPE, Event
 from trialbook.core.roles import COMMAND_LINE, Caller
 from trialbook.core.streams import Draft, Projection, parse_draft
+from trialbook.language import Text
 from trialbook.topics.issuing import ReportIssued
 from trialbook.topics.questions import Doubt, QuestionAnswered
 from trialbook.trial.decisions.decide import decide
@@ -13,6 +14,7 @@ from trialbook.trial.figures.decisive import turns_on
 from trialbook.trial.figures.verdict import VerdictStatus, verdict_status
 from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.state import TrialState
+from trialbook.trial.views.event_words import in_words
 from trialbook.trial.views.overview import project
 from trialbook.trial.views.questions import doubt_of
 
@@ -20,6 +22,8 @@ _NOT_SENT = ENVELOPE - {"id"} | {"basis", "recorded_as"}
 
 
 class Trial(TrialState):
+    models = EVENT_MODELS
+
     def decide(self, draft: Draft, caller: Caller, present: int) -> Event:
         return decide(self, draft, caller, present)
 
@@ -29,6 +33,9 @@ class Trial(TrialState):
         # Another release may ask other questions: its answers do no harm, and its reports were rightly issued.
         if not isinstance(draft, QuestionAnswered | ReportIssued):
             decide(self, draft, COMMAND_LINE, times.place(event["recorded_at"], self.terms.zone)[0])
+
+    def in_words(self, event: Event) -> Text:
+        return in_words(self, event)
 
     def project(self) -> Projection:
         return project(self)

@@ -4,8 +4,19 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, create_model, model_validator
 
+from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Changes, Id, Input, Line, Name, Paragraph, Reason, invalid
-from trialbook.core.streams import Correction, Draft, RecordVoided
+from trialbook.core.scopes import (
+    CONTENT,
+    OBJECTIONS,
+    RECORDS,
+    REPORTS,
+    TERMS,
+    Scope,
+    Subject,
+    fields_of,
+)
+from trialbook.core.streams import Closing, Correction, Draft, RecordVoided, Reopening, State
 from trialbook.core.times import TimeText, ZoneName, has_time
 from trialbook.language import Text
 from trialbook.topics.actions import Actions
@@ -43,7 +54,23 @@ class NewTrial(Input):
     rules: RuleChanges | None = None
 
 
-class MachineEnrolled(Draft):
+def _machine(state: State, name: str) -> Subject:
+    return (*CONTENT, "machines", state.machine_name(name))
+
+
+class _NewRecord(Draft):
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*RECORDS, event["sequence"])])
+
+
+class _MachineChange(Draft):
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([(*RECORDS, event["sequence"]), _machine(state, event["machine"])])
+
+
+class MachineEnrolled(_MachineChange):
     """Puts a machine on the trial. With `meter_start`, its engine hours come from its hour meter."""
 
     type: Literal["machine_enrolled"]
@@ -55,7 +82,7 @@ class MachineEnrolled(Draft):
     meter_start: Amount | None = None
 
 
-class HoursLogged(Draft):
+class HoursLogged(_NewRecord):
     """A shift, or any other stretch of running."""
 
     needs = "operator"
@@ -81,7 +108,7 @@ class HoursLogged(Draft):
         return self
 
 
-class MeterRead(Draft):
+class MeterRead(_NewRecord):
     """What the hour meter showed."""
 
     needs = "operator"
@@ -91,7 +118,7 @@ class MeterRead(Draft):
     reading: Amount
 
 
-class MeterReplaced(Draft):
+class MeterReplaced(_MachineChange):
     """A new meter, or a rollover: the old one's last reading and the new one's first."""
 
     needs = "operator"
@@ -111,7 +138,7 @@ def _check_relation(related: bool, reason: UnrelatedReason | None) -> None:
         raise invalid(message, "unrelated_reason")
 
 
-class FaultReported(Draft):
+class FaultReported(_NewRecord):
     """A fault, with its repair if that is already done."""
 
     needs = "operator"
@@ -169,8 +196,13 @@ class RepairLogged(Draft):
                 raise invalid(message, name)
         return self
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        repairs = (*RECORDS, state.number_of(event["fault"]), "repairs")
+        return Scope([(*RECORDS, event["sequence"]), (*repairs, event["sequence"])], [repairs])
 
-class MaintenanceLogged(Draft):
+
+class MaintenanceLogged(_NewRecord):
     """Planned servicing. It is on the record, but is neither a fault nor repair time."""
 
     needs = "operator"
@@ -181,7 +213,7 @@ class MaintenanceLogged(Draft):
     note: Paragraph | None = None
 
 
-class MachineWithdrawn(Draft):
+class MachineWithdrawn(_MachineChange):
     """The machine keeps its hours and faults in the totals, but need not finish the plan."""
 
     type: Literal["machine_withdrawn"]
@@ -246,6 +278,13 @@ class FaultRuled(Draft):
         _check_relation(self.related, self.unrelated_reason)
         return self
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        fault = (*RECORDS, state.number_of(event["fault"]))
+        settled = [(*fault, name) for name in ("severity", "related", "unrelated_reason", "caused_by")]
+        cause = state.subjects_of(event["caused_by"]) if event.get("caused_by") else []
+        return Scope(settled, [fault, *cause, (*OBJECTIONS, state.number_of(event["fault"])), REPORTS])
+
 
 class MachineRenamed(Draft):
     """Its records follow, and the old name still takes late entries."""
@@ -253,6 +292,10 @@ class MachineRenamed(Draft):
     type: Literal["machine_renamed"]
     machine: Id
     to: Id
+
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope([_machine(state, event["machine"]), _machine(state, event["to"])])
 
 
 class TrialChanges(Changes):
@@ -278,15 +321,19 @@ class TrialAmended(Draft):
             raise invalid(_NO_CHANGES, "changes")
         return self
 
+    @classmethod
+    def scope(cls, state: State, event: Event) -> Scope:
+        return Scope(fields_of(TERMS, event["changes"]))
 
-class TrialClosed(Draft):
+
+class TrialClosed(Closing):
     """Fixes the verdict: a closed trial takes no more records."""
 
     type: Literal["trial_closed"]
     reason: Paragraph | None = None
 
 
-class TrialReopened(Draft):
+class TrialReopened(Reopening):
     """Lets a closed trial take records again. It is listed as a deviation."""
 
     type: Literal["trial_reopened"]

@@ -291,3 +291,10 @@ EVENT_FIELDS = {
 SHIFT_AMOUNTS = tuple(
     name for name, field in EVENT_FIELDS.items() if name in HoursLogged.model_fields and field.kind in UNITS
 )
+
+
+def label_in(record_type: str | None, field: str) -> Text:
+    """`hours` are engine hours in a shift, repair time in a repair, and the time that maintenance took."""
+    if (record_type, field) == ("maintenance_logged", "hours"):
+        return Text("Maintenance time")
+    return EVENT_FIELDS["repair_hours" if (record_type, field) == ("repair_logged", "hours") else field].label

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from trialbook.inspection.event_words import written as written
 from trialbook.inspection.overview import InspectionDetail, InspectionWarning
-from trialbook.inspection.ranges import EntryUnit, Quantity
+from trialbook.inspection.ranges import Quantity
 from trialbook.inspection.state import InspectionRevision
 from trialbook.language import Text, pgettext
-from trialbook.language.rounding import shown
 
 KINDS = {"type": Text("Type inspection"), "factory": Text("Factory inspection")}
 RELATIONS = {">=": "≥", "<=": "≤", ">": ">"}
@@ -89,16 +89,6 @@ FIELDS = {
     "trial.id": Text("Trial"),
     "trial.version": Text("Trial version"),
 }
-
-
-def written(value: object, entered: EntryUnit | None = None) -> str:
-    """A value as it was entered, unrounded. The rows of a table are set apart by semicolons."""
-    if isinstance(value, list):
-        between = "; " if value and isinstance(value[0], list) else ", "
-        return between.join(written(each, entered) for each in value) or "—"
-    if isinstance(value, int | float):
-        return shown(entered.measured(value) if entered else float(value), 17)
-    return "—" if value is None else str(value)
 
 
 def warning_text(inspection: InspectionDetail, warning: InspectionWarning) -> Text:

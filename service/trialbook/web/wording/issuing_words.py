@@ -1,28 +1,13 @@
 """The particulars of a report and the steps to issue it, as people read them."""
 
 from trialbook.language import Text, pgettext
+from trialbook.topics import issuing
+from trialbook.topics.particulars import PARTICULAR_NAMES
 
 NOT_ISSUED = Text("Not issued")
 SIGNED_BY = {"prepared": Text("Prepared by"), "checked": Text("Checked by"), "approved": Text("Approved by")}
-STEP_NAMES = {
-    "prepared": pgettext("a report", "preparing"),
-    "checked": pgettext("a report", "checking"),
-    "approved": pgettext("a report", "approving"),
-}
-PARTICULARS = {
-    "product": Text("Product"),
-    "client": Text("Client"),
-    "client_address": Text("Client’s address"),
-    "manufacturer": Text("Manufacturer"),
-    "manufacturer_address": Text("Manufacturer’s address"),
-    "site": Text("Test site"),
-    "staff": Text("Test staff"),
-    "remarks": Text("Remarks"),
-    "machines": Text("Serial numbers and build dates"),
-    "sampling": Text("Sampling"),
-    "conditions": Text("Test conditions"),
-    "instruments": Text("Instruments"),
-}
+STEP_NAMES = issuing.STEP_NAMES
+PARTICULARS = PARTICULAR_NAMES
 SERIAL_NUMBER, BUILT_ON = Text("Serial number"), Text("Build date")
 SAMPLING = {
     "source": Text("How they were chosen"),

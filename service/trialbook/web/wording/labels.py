@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from trialbook.language import Text, pgettext
 from trialbook.trial.model.events import RECORD_MODELS
-from trialbook.trial.model.fields import EVENT_FIELDS, UNITS, EventField
+from trialbook.trial.model.fields import EVENT_FIELDS, UNITS, EventField, label_in
 from trialbook.trial.model.rules import PRODUCTION_NAMES, RULE_NAMES, RULE_UNITS
 from trialbook.web.wording.issuing_words import STEP_NAMES
 
@@ -68,10 +68,7 @@ FIELDS = {
 
 
 def name_in(record_type: str | None, field: str) -> Text:
-    """`hours` are engine hours in a shift, repair time in a repair, and the time that maintenance took."""
-    if (record_type, field) == ("maintenance_logged", "hours"):
-        return Text("Maintenance time")
-    return FIELDS["repair_hours" if (record_type, field) == ("repair_logged", "hours") else field].name
+    return label_in(record_type, field) if field in EVENT_FIELDS else FIELDS[field].name
 
 
 def changeable(record_type: str) -> dict[str, bool]:
