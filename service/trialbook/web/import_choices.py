@@ -56,6 +56,7 @@ _UNITS = {
     "h": Text("hours"),
     "min": Text("minutes"),
     "s": Text("seconds"),
+    "ms": Text("milliseconds"),
     "kh": Text("thousands of hours"),
     "24h": Text("days of 24 h"),
     "hm2": verbatim("hm²"),

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Literal
 
 from trialbook.language import Text
+from trialbook.sheets.cells.durations import is_days_alone, spelled_hours
 from trialbook.sheets.cells.text import Cell, folded
 from trialbook.sheets.cells.units import CURRENCIES, UNITS, Measure, sizes
 from trialbook.sheets.findings import Unreadable, offer
@@ -15,11 +16,6 @@ DecimalMark = Literal["point", "comma"]
 
 _LONGEST = 50
 _AMOUNT = re.compile(r"([^\d.,+-]*?) ?([+-]?[.,]?\d(?:[\d.,' ]*\d)?(?:e[+-]?\d{1,2})?)\.? ?(\D.*)?", re.ASCII)
-_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?: ?(?:h|小时))?", re.ASCII)
-_HOURS_AND_MINUTES = re.compile(
-    r"(\d+) ?(?:h|hrs?|hours?|个?小时|时) ?([0-5]?\d) ?(?:m|mins?|minutes?|分钟?)?", re.ASCII
-)
-_AND_A_HALF = re.compile(r"(?:(\d+)个)?半个?小时|(\d+)个?小时半", re.ASCII)
 _GROUPED = r"[+-]?(?:\d*|[1-9]\d{{0,2}}(?:[{group}' ]\d{{3}})+)(?:[{mark}]\d+)?(?:e[+-]?\d+)?"
 _NUMBERS: dict[DecimalMark, re.Pattern[str]] = {
     "point": re.compile(_GROUPED.format(group=",", mark=".")),
@@ -30,6 +26,7 @@ _NOT_A_NUMBER = Text("is not a number. Write a number, or leave it blank.")
 _FORMATTED = Text("is not a number: the cell is formatted as a date or a time. Format it as a number.")
 _AS_A_MOMENT = re.compile(r"\d+:\d\d:\d\d|\d{4}-\d\d-\d\d(?:t.*)?")
 _WRONG_UNIT = Text("is not a number in a unit of this column, such as {units}. Write it so.")
+_WHICH_DAYS = Text("may be working days or days of 24 h. Write it in hours.")
 _UNCLEAR_MARK = Text(
     "is {point} with a decimal point and {comma} with a decimal comma, and nothing else here tells which."
 )
@@ -59,8 +56,10 @@ def read_quantity(cell: Cell, measure: Measure, unit: str | None, mark: DecimalM
         raise Unreadable(_NOT_A_NUMBER)
     if not isinstance(cell, str):
         return float(Fraction(text) * units.get(unit or "", 1))
-    if measure == "duration" and (hours := _spelled_hours(text)) is not None:
+    if measure == "duration" and (hours := spelled_hours(text)) is not None:
         return float(hours)
+    if measure == "duration" and is_days_alone(text):
+        raise Unreadable(_WHICH_DAYS)
     if _AS_A_MOMENT.fullmatch(text):
         raise Unreadable(_FORMATTED)
     found = _AMOUNT.fullmatch(text)
@@ -78,14 +77,6 @@ def read_count(cell: Cell, mark: DecimalMark | None) -> int:
     if not 0 <= count <= MAX_FAULTS_IN_A_ROW:
         raise Unreadable(Text("is not a whole number from 0 to {most}.").fill(most=MAX_FAULTS_IN_A_ROW))
     return count
-
-
-def _spelled_hours(text: str) -> Fraction | None:
-    if found := _CLOCK.fullmatch(text) or _HOURS_AND_MINUTES.fullmatch(text):
-        return sum((Fraction(part or 0) / 60**place for place, part in enumerate(found.groups())), Fraction())
-    if found := _AND_A_HALF.fullmatch(text):
-        return int(found[1] or found[2] or 0) + Fraction(1, 2)
-    return None
 
 
 def _readings(digits: str) -> dict[DecimalMark, str]:

@@ -9,7 +9,8 @@ Cell = str | float
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff")) | {0xA0: " "}
 _LINE_END = re.compile(r"\r\n?")
 _NOTHING = frozenset({"", "-", "--", "—", "——", "–", "/", "\\", "无", "n/a", "none", "nil", "null"})
-_NOTHING |= frozenset({"无故障", "正常", "无异常", "no fault", "no faults", "ok"})
+_ALL_WELL = frozenset({"无故障", "正常", "无异常", "no fault", "no faults", "ok"})
+_NOTHING |= _ALL_WELL
 _DITTO = frozenset({"同上", "〃", '"', "”", "ditto"})
 
 
@@ -44,6 +45,11 @@ def is_numeric(cell: Cell) -> bool:
 def is_blank(cell: Cell) -> bool:
     """Also where people put a dash or 无 to show that they forgot nothing."""
     return isinstance(cell, str) and len(cell) < 10 and cell.casefold() in _NOTHING
+
+
+def says_all_is_well(cell: Cell) -> bool:
+    """Such as 正常, which is blank in any column but that of notes."""
+    return isinstance(cell, str) and cell.casefold() in _ALL_WELL
 
 
 def is_ditto(cell: Cell) -> bool:

@@ -28,6 +28,7 @@ UNITS: dict[Measure, dict[str, Fraction]] = {
         (1, "h hr hrs hour hours 小时 个小时 时 h:mm hh:mm h:mm:ss hh:mm:ss 时:分"),
         (Fraction(1, 60), "min mins minute minutes m 分 分钟"),
         (Fraction(1, 3600), "s sec second seconds 秒"),
+        (Fraction(1, 3_600_000), "ms msec millis millisecond milliseconds 毫秒"),
         (1000, "kh 千小时"),
         # Only a day of 24 h has a fixed length: 天 and "days" are as often working days.
         (24, "24h"),
@@ -52,7 +53,9 @@ BASE_UNITS: dict[Measure, str] = {"duration": "h", "area": "hm²", "mass": "t", 
 BRACKETS = re.compile(r"[(\[【]([^)\]】]*)[)\]】]")
 REMARKS = frozenset({"必填", "选填", "可选", "required", "optional"})
 _NO_UNITS = REMARKS | {"total", "net", "actual", "approx", "approx.", "estimated", "合计", "实际", "约"}
-_WORDS = re.compile(r"[^\W\d_\u4e00-\u9fff]+2?|千?小时|分钟|[万千]元|公顷|公斤|千克|[厘毫]米|[亩吨秒天分]$")
+_WORDS = re.compile(
+    r"[^\W\d_\u4e00-\u9fff]+2?|千?小时|分钟|[万千]元|公顷|公斤|千克|[厘毫]米|毫秒|[亩吨秒天分]$"
+)
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
 _SPELLED = (
     (re.compile(r"minut\w*|минут\w*|мин"), "min"),
@@ -61,18 +64,7 @@ _SPELLED = (
     (re.compile("kilohours?"), "kh"),
     (re.compile(r"d[ií]as|jours|tagen?|giorni|дн[еяи]й?"), "days"),
 )
-_UNCONVERTIBLE = DAYS | {
-    "weeks",
-    "months",
-    "years",
-    "yrs",
-    "km",
-    "miles",
-    "cycles",
-    "shifts",
-    "ms",
-    "thousands",
-}
+_UNCONVERTIBLE = DAYS | {"weeks", "months", "years", "yrs", "km", "miles", "cycles", "shifts", "thousands"}
 
 
 def unit_in_heading(heading: str, measure: Measure) -> str | None:

@@ -12,6 +12,7 @@ from trialbook.core.errors import Refusal
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import quoted
 from trialbook.language import Text
+from trialbook.sheets.cells.text import is_blank
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
@@ -108,7 +109,7 @@ class Proposer:
         for proposal in found[1:]:
             proposal.event.pop("id", None)
         for name in _NOT_KEPT:
-            if name in values and found and kind != "end" and not _keep(found, name):
+            if not is_blank(values.get(name, "")) and found and kind != "end" and not _keep(found, name):
                 is_free = name in self._purpose.may_describe
                 remedies = self._table.fields[name].reading_as("description") if is_free else []
                 self._findings.warn(

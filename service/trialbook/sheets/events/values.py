@@ -3,7 +3,9 @@
 import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
+from fractions import Fraction
+from functools import cache, lru_cache
+from itertools import groupby
 from typing import Any
 
 import orjson
@@ -11,9 +13,10 @@ import orjson
 from trialbook.core.errors import Refusal
 from trialbook.core.inputs import quoted
 from trialbook.language import Text
+from trialbook.sheets.cells.durations import has_days_and_hours, is_days_alone
 from trialbook.sheets.cells.moments import ORDERS, DateOrder, Moment, orders_shown, read_moment
 from trialbook.sheets.cells.quantities import DecimalMark, marks_shown, read_count, read_quantity, unit_in
-from trialbook.sheets.cells.text import Cell, folded, is_blank, text_of
+from trialbook.sheets.cells.text import Cell, folded, is_blank, says_all_is_well, text_of
 from trialbook.sheets.cells.units import MEASURES, UNITS
 from trialbook.sheets.cells.words import read_word, words_like
 from trialbook.sheets.events.times import join_times
@@ -22,6 +25,7 @@ from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable
 from trialbook.sheets.options import ImportOptions, pairs
 from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.sheets.tables.columns import in_each_unit
+from trialbook.sheets.tables.filling import PART_FIELDS
 from trialbook.sheets.tables.headings import field_named
 from trialbook.sheets.tables.table import Column, Row, Table
 from trialbook.sheets.writing import unguarded
@@ -83,7 +87,7 @@ def read_entries(
     """The rows that hold something and can be read; the others go to `findings`."""
     marks, entries = _decimal_marks(table, options), Entries()
     readers = [
-        (name, column, _reader(name, column, marks.get(name), orders, options.year))
+        (name, column, _reader(table, name, marks.get(name), orders, options.year))
         for name, column in table.fields.items()
         if name != "event"
     ]
@@ -120,18 +124,42 @@ def read_entries(
             findings.refuse(place, "invalid_cell", message, field, remedies, about=message, of_row=True)
         else:
             entries.add(row.number, values)
-    return entries
+    return _with_parts(entries, table, findings) if table.parts else entries
+
+
+def _with_parts(entries: Entries, table: Table, findings: Findings) -> Entries:
+    """One entry for a fault and the rows of its further parts: amounts are added, and words are joined."""
+    joined = Entries()
+    numbered = zip(entries.rows, entries, strict=True)
+    for first, group in groupby(numbered, lambda entry: table.parts.get(entry[0], entry[0])):
+        rows, parts = zip(*group, strict=True)
+        if rows[0] != first:  # The fault was left out, and its parts go with it.
+            findings.skipped += [(table.place(row), "option") for row in rows]
+            continue
+        for name in PART_FIELDS:
+            if (said := [each[name] for each in parts if name in each]) and FIELDS[name].is_quantity:
+                parts[0][name] = float(sum(Fraction(repr(each)) for each in said))
+            elif said:
+                parts[0][name] = ("、" if _CHINESE.search(said[0]) else ", ").join(dict.fromkeys(said))
+        joined.add(first, parts[0])
+    return joined
 
 
 def _reader(
-    field: str, column: Column, mark: DecimalMark | None, orders: frozenset[DateOrder], year: int | None
+    table: Table, field: str, mark: DecimalMark | None, orders: frozenset[DateOrder], year: int | None
 ) -> Callable[[Cell], tuple[str, Any] | None]:
     """A sheet says the same few things over and over, so each is read once."""
+    column = table.fields[field]
+    has_whole_days = cache(lambda: any(has_days_and_hours(folded(cell)) for cell in table.distinct(field)))
 
     @lru_cache(maxsize=_REMEMBERED_CELLS)
     def read(cell: Cell) -> tuple[str, Any] | None:
-        if is_blank(cell) or (field in _REPAIR_TIMES and folded(cell) in _STILL_OPEN):
+        if is_blank(cell) and not (field == "note" and says_all_is_well(cell)):
             return None
+        if field in _REPAIR_TIMES and folded(cell) in _STILL_OPEN:
+            return None
+        if FIELDS[field].kind == "duration" and is_days_alone(folded(cell)) and has_whole_days():
+            cell = f"{cell} 0h"
         key, value = _read(field, cell, column.unit, mark, orders, year)
         if column.first_value is None:
             column.first_value = str(value) if isinstance(value, Moment) else value

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import ENVELOPE, Event
 from trialbook.core.times import has_time
-from trialbook.sheets.cells.text import folded
+from trialbook.sheets.cells.text import folded, says_all_is_well
 from trialbook.sheets.history import IMPORTED, import_of, revised_with
 from trialbook.trial.model.packing import type_of
 from trialbook.trial.model.records import Record, Repair, fields, has_own_date
@@ -30,7 +30,8 @@ def comparable(event: Event, zone: ZoneInfo) -> Event:
     plain: Event = {}
     for key, value in event.items():
         if key in _TEXTS:
-            value = _folded(value) or None
+            # Earlier releases kept no such note, and a row that has one is no edit of their record.
+            value = None if key == "note" and says_all_is_well(value) else _folded(value) or None
         elif key in _TIMES and has_time(value):
             moment = datetime.fromisoformat(value)
             value = (moment.astimezone(zone) if moment.tzinfo else moment).isoformat()[:19]

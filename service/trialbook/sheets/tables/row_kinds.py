@@ -76,7 +76,7 @@ def is_servicing_sheet(table: Table) -> bool:
 
 def numbers_rows(table: Table, column: Column) -> bool:
     """Whether the column holds 1, 2, 3 and so on, from wherever it starts."""
-    texts = [text_of(row.cells[column.index]) for row in table.rows[:200]]
+    texts = [text_of(row.cells[column.index]) for row in table.rows[:200] if row.number not in table.parts]
     numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
     return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(texts)))
 

@@ -57,6 +57,8 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     left_out: list[Row] = field(default_factory=list)
     """The rows that an option leaves out."""
+    parts: dict[int, int] = field(default_factory=dict)
+    """By the number of a row that lists a further part of a fault, the fault's first row."""
     is_life_data: bool = False
     """Whether each row is a machine of its own."""
     kinds: dict[int, RowKind] = field(default_factory=dict)
