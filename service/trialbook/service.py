@@ -20,6 +20,7 @@ from trialbook.core.streams import State
 from trialbook.core.workers import LONG_WORK, UPKEEP, Callback, Task
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.clock_watch import ClockWatch
+from trialbook.logbook.field_keys import FieldKeys
 from trialbook.logbook.issuing import take_numbers
 from trialbook.logbook.phones import Phones
 from trialbook.logbook.signing import Signer
@@ -71,6 +72,10 @@ class Service:
     @property
     def phones(self) -> Phones:
         return Phones(self.logbook, self.tokens)
+
+    @cached_property
+    def field_keys(self) -> FieldKeys:
+        return FieldKeys(self.database)
 
     def jobs(self) -> list[Job]:
         """What a server does by itself."""

@@ -66,6 +66,11 @@ class Phone:
         self.page.goto(f"/sign-in#token={token}")
         expect(self.page.locator("#tasks")).to_be_visible()
 
+    def swap_to(self, name):
+        self.page.get_by_role("link", name="Not you?").click()
+        self.tap(name)
+        expect(self.page.locator(".recorder:visible strong")).to_have_text(name)
+
     def says(self, headline):
         expect(self.page.locator("#status strong")).to_have_text(headline)
 

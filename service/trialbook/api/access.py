@@ -1,7 +1,9 @@
 """From a request's credentials to its caller."""
 
+import asyncio
 import base64
 import hmac
+from dataclasses import replace
 
 from starlette.requests import Request
 
@@ -9,6 +11,7 @@ from trialbook.api.rates import RateLimiter
 from trialbook.core.errors import BadToken, Forbidden, NotSignedIn, Problem, TooFrequent
 from trialbook.core.roles import Caller
 from trialbook.language import Text
+from trialbook.logbook.field_keys import is_field_key
 from trialbook.service import Service
 from trialbook.store.shared_reads import SharedReads
 
@@ -27,14 +30,19 @@ def csrf_token(token: str) -> str:
 
 class Authenticator:
     def __init__(self, service: Service, reads: SharedReads) -> None:
-        self._tokens = service.tokens
+        self._tokens, self._field_keys = service.tokens, service.field_keys
         self._reads = reads
         rate = service.settings.rate_limit
         self._requests = RateLimiter(rate, rate * BURST_SECONDS) if rate else None
         self._bad_tokens = RateLimiter(BAD_TOKENS_A_MINUTE / 60, BAD_TOKENS_A_MINUTE) if rate else None
 
-    async def caller(self, request: Request) -> Caller:
-        return await self.holder(_token(request), request)
+    async def caller(self, request: Request, takes_field_key: bool = False) -> Caller:
+        token = token_of(request)
+        if not (takes_field_key and is_field_key(token)):
+            return await self.holder(token, request)
+        secret = await asyncio.to_thread(self._field_keys.secret_in, token)
+        caller = await self.holder(secret or token, request)
+        return replace(caller, role="operator") if caller.has("operator") else caller
 
     async def holder(self, token: str, request: Request) -> Caller:
         """Bad tokens never lock out a good one, since a whole station may share one address."""
@@ -53,7 +61,7 @@ class Authenticator:
         return caller
 
 
-def _token(request: Request) -> str:
+def token_of(request: Request) -> str:
     scheme, _, value = request.headers.get("authorization", "").partition(" ")
     if (scheme := scheme.lower()) == "bearer" and (token := value.strip()):
         return token

@@ -57,7 +57,7 @@ _EXAMPLES = {
     responses=REPEATED,
     openapi_extra=events_body(EVENT_MODELS, _EXAMPLES),
 )
-@needs("witness")
+@needs("witness", takes_field_key=True)
 async def record_events(
     request: Request, trial: TrialId, expected_version: ExpectedVersion = None, seen: Seen = None
 ) -> Response:

@@ -25,13 +25,16 @@ EndpointT = TypeVar("EndpointT", bound=Callable[..., Any])
 class Needs(NamedTuple):
     role: Role | None  # None for a route that is open to all
     max_bytes: int
+    takes_field_key: bool = False
 
 
-def needs(role: Role, *, max_bytes: int = MAX_BODY_BYTES) -> Callable[[EndpointT], EndpointT]:
-    """Goes below the router's decorator."""
+def needs(
+    role: Role, *, max_bytes: int = MAX_BODY_BYTES, takes_field_key: bool = False
+) -> Callable[[EndpointT], EndpointT]:
+    """Goes below the router's decorator. Only what a phone needs to send its entries takes a field key."""
 
     def mark(endpoint: EndpointT) -> EndpointT:
-        endpoint.needs = Needs(role, max_bytes)  # type: ignore[attr-defined]
+        endpoint.needs = Needs(role, max_bytes, takes_field_key)  # type: ignore[attr-defined]
         return endpoint
 
     return mark
@@ -64,7 +67,8 @@ class GuardedRoute(APIRoute):
     async def admit(self, request: Request) -> None:
         if self.needs.role is None:
             return
-        caller = request.scope["caller"] = await request.app.state.authenticator.caller(request)
+        authenticator = request.app.state.authenticator
+        caller = request.scope["caller"] = await authenticator.caller(request, self.needs.takes_field_key)
         if (trial := request.path_params.get("trial")) is not None:
             check_sees(caller, trial)
         caller.require(self.needs.role)

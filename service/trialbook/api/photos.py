@@ -96,7 +96,7 @@ def _listed(logbook: Logbook, kind: type[State], id: str, target: str | None, af
 
 
 @router.post("/v1/trials/{trial}/photos", **_POSTING)
-@needs("operator", max_bytes=images.MAX_PHOTO_BYTES)
+@needs("operator", max_bytes=images.MAX_PHOTO_BYTES, takes_field_key=True)
 async def post_photo(request: Request, service: TheService, caller: TheCaller, trial: TrialId) -> Response:
     """The bytes of a JPEG, PNG or WebP. A `photo_attached` event then puts it on a record."""
     return await _post(request, caller, service.logbook, Trial, trial)

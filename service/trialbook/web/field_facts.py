@@ -71,7 +71,10 @@ def facts(trial: Trial) -> dict[str, Any]:
 
 
 def own_records(trial: Trial, ids: Iterable[str], caller: Caller) -> dict[str, Any]:
-    """Of the phone's records: those that were changed or voided (null), and those that the caller may not change."""
+    """Of the phone's records: those that were changed or voided (null), and who may change each.
+
+    `locked` is for the page of release 0.2, which knows of one person.
+    """
     live = {id: trial.standing(id) for id in ids if id in trial.records or id in trial.voided}
     is_engineer = caller.has("engineer")
     return {
@@ -79,7 +82,8 @@ def own_records(trial: Trial, ids: Iterable[str], caller: Caller) -> dict[str, A
         "locked": [
             id for id, now in live.items() if now and not is_engineer and now["token_id"] != caller.token_id
         ],
-        "ruled": [id for id in live if id in trial.rulings and not is_engineer],
+        "owners": {id: now["token_id"] for id, now in live.items() if now},
+        "ruled": [id for id in live if id in trial.rulings],
     }
 
 

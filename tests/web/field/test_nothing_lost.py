@@ -91,7 +91,7 @@ def test_photos_are_added_later_to_a_reading_a_repair_and_a_machine(pick_up, sto
     expect(page.locator("form:visible .problem")).to_contain_text("cannot be read as a photo")
 
 
-def test_an_entry_keeps_its_makers_name_when_the_next_driver_sends_it(pick_up, station, mast, trial, stored):
+def test_an_entry_stays_its_makers_when_the_next_driver_has_signed_in(pick_up, station, mast, trial, stored):
     phone = pick_up(service_workers="block")
     phone.enter("Log a shift", hours="3")
     phone.says("Nothing waiting")
@@ -106,9 +106,8 @@ def test_an_entry_keeps_its_makers_name_when_the_next_driver_sends_it(pick_up, s
     phone.wake()
     phone.says("Nothing waiting")
     names = [(each["hours"], each["made_by"], each["recorded_by"]) for each in stored()]
-    assert names == [(3, trial, trial), (4, trial, trial), (5, trial, "Li"), (6, "Li", "Li")]
+    assert names == [(3, trial, trial), (4, trial, trial), (5, trial, trial), (6, "Li", "Li")]
     expect(phone.page.locator("#sent li", has_text="Shift 3 h").get_by_role("button")).to_have_count(0)
-    assert f"{trial}, sent by Li" in station.api.get(f"/trials/{quote(trial)}/records").text
 
 
 def test_entries_that_release_0_1_left_on_a_phone_are_sent(browse, station, trial, stored):

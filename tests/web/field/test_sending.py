@@ -129,6 +129,7 @@ def test_an_expired_sign_in_loses_nothing(pick_up, station, trial, stored):
     phone.says("Nothing waiting")
     assert [(event["hours"], event["recorded_by"]) for event in stored()] == [(8, "Li"), (4, "Li")]
     assert [event["made_by"] for event in stored()] == [trial, trial]
+    assert f"{trial}, sent by Li" in station.api.get(f"/trials/{quote(trial)}/records").text
 
 
 def test_on_plain_http_the_queue_works_and_is_kept_for_the_next_visit(pick_up, mast, stored):

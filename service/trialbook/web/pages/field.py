@@ -17,6 +17,7 @@ _WORKER_MODULES = (
     "ids",
     "field/store",
     "field/network",
+    "field/people",
     "field/clock",
     "field/queue",
     "field/thresholds",

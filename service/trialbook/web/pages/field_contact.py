@@ -36,7 +36,7 @@ def _standing(asked: PageRequest, head: str) -> str:
 
 
 @router.post("/trials/{trial}/field-contact")
-@needs("operator")
+@needs("operator", takes_field_key=True)
 def field_contact(
     asked: ThePageRequest, service: TheService, trial: TrialId, sent: Contact
 ) -> dict[str, str]:
@@ -46,7 +46,7 @@ def field_contact(
 
 
 @router.post("/trials/{trial}/field-facts")
-@needs("operator")
+@needs("operator", takes_field_key=True)
 def field_facts(asked: ThePageRequest, service: TheService, trial: TrialId, kept: Kept) -> dict[str, Any]:
     """The facts, and which of the phone's events they include."""
     with service.logbook.reading(Trial, trial) as state:

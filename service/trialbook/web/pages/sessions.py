@@ -6,11 +6,12 @@ from typing import Annotated
 from fastapi import APIRouter, Request, Response
 from pydantic import Field
 
-from trialbook.api.access import COOKIE
+from trialbook.api.access import COOKIE, token_of
 from trialbook.api.guard import GuardedRoute, TheCaller, TheService, needs, open_to_all
 from trialbook.core.errors import Outage
 from trialbook.core.inputs import Input
 from trialbook.core.roles import Caller
+from trialbook.logbook.field_keys import is_field_key
 from trialbook.service import Service
 from trialbook.web.page_request import ThePageRequest, script_router
 from trialbook.web.qr_codes import qr_image
@@ -67,12 +68,32 @@ def _home(caller: Caller) -> str:
 
 
 @router.get("/session")
-@needs("viewer")
+@needs("viewer", takes_field_key=True)
 def get_session(asked: ThePageRequest, service: TheService, response: Response) -> dict[str, object]:
     """The field page is kept on the phone, so it cannot carry these and asks for them here."""
     response.headers["Cache-Control"] = "no-store"
     caller = asked.caller
-    return {"csrf": asked.csrf, "name": caller.name, "home": _home(caller), "now": _trusted_time(service)}
+    return {
+        "csrf": asked.csrf,
+        "name": caller.name,
+        "home": _home(caller),
+        "now": _trusted_time(service),
+        "person": _person(caller, token_of(asked.request), service),
+    }
+
+
+def _person(caller: Caller, secret: str, service: Service) -> dict[str, object]:
+    """What a phone keeps of each person who signs in on it (static/field/people.js)."""
+    trials = None if caller.trials is None else sorted(caller.trials)
+    person: dict[str, object] = {
+        "id": caller.token_id,
+        "name": caller.name,
+        "role": caller.role,
+        "trials": trials,
+    }
+    if caller.has("operator") and not is_field_key(secret):
+        person["key"] = service.field_keys.key_for(secret)
+    return person
 
 
 def _trusted_time(service: Service) -> int | None:

@@ -1,6 +1,6 @@
 // A link carries its token after the #, which a browser never sends, neither to the server nor as a Referer.
 import { call, Refusal } from "./api.js";
-import { note } from "./field/store.js";
+import { noteNewSignIn } from "./field/people.js";
 import { attempt } from "./forms.js";
 import { t } from "./words.js";
 
@@ -21,8 +21,8 @@ async function signIn(token) {
   }
   const { home } = await call("POST", "/session", undefined, { Authorization: `Bearer ${token}` });
   // The signal may be gone before the field log asks, and its entries must not get the last driver's name.
-  const { name } = await call("GET", "/session").catch(() => ({}));
-  await note("operator", name).catch(() => {});
+  const { person } = await call("GET", "/session").catch(() => ({}));
+  await noteNewSignIn(person).catch(() => {});
   onward(home);
 }
 

@@ -1,6 +1,7 @@
 // What every page does: forms, the language switch and signing out.
 import { call } from "./api.js";
-import { forgetSignIn } from "./field/store.js";
+import { noteSignOut } from "./field/people.js";
+import { entries, forgetTrials } from "./field/store.js";
 import "./forms.js";
 import { toast } from "./live.js";
 import { showWhatApplies } from "./values.js";
@@ -24,7 +25,7 @@ document.getElementById("sign-out")?.addEventListener("click", async () => {
     if (refusal.problem.status !== 401) return toast(refusal.message);
   }
   // Unsent entries stay. Where storage is blocked there is nothing to forget.
-  await forgetSignIn().catch(() => {});
+  await entries().then(noteSignOut).then(forgetTrials).catch(() => {});
   location.assign("/sign-in");
 });
 

@@ -1,7 +1,8 @@
 // One contact with the server: tell it what the phone holds, learn how the trial stands, and send what it lacks.
 import { newId } from "../ids.js";
 import { setByServer } from "./clock.js";
-import { ask, failedLink, post } from "./network.js";
+import { post } from "./network.js";
+import { credentialsIn, greet } from "./people.js";
 import { sendRecords } from "./queue.js";
 import { changeEntry, entries, idOf, keepTrial, knownTrial, note, noted } from "./store.js";
 import { thresholdsOf } from "./thresholds.js";
@@ -52,10 +53,11 @@ async function retryPassingRefusals(own, trial) {
 }
 
 // Gives the server's reason if it will not speak of this trial. No failure here holds up an entry.
-async function hearOf(id, session) {
+async function hearOf(id, session, isOpen) {
+  const asker = { ...credentialsIn(id, session, isOpen), language: session.language };
   const address = `/trials/${encodeURIComponent(id)}`;
   const own = (await entries()).filter(({ trial }) => trial === id);
-  const told = await post(`${address}/field-contact`, { phone: await phoneId(), held: unsentAmong(own, thresholdsOf(await knownTrial(id))) }, session);
+  const told = await post(`${address}/field-contact`, { phone: await phoneId(), held: unsentAmong(own, thresholdsOf(await knownTrial(id))) }, asker);
   if ([403, 404].includes(told.status)) return told.body.detail;
   if (!told.status) return undefined;
   let trial = await knownTrial(id);
@@ -63,7 +65,7 @@ async function hearOf(id, session) {
   if (!isCurrent || own.some((entry) => isLacking(entry, trial))) {
     const events = own.flatMap((entry) => entry.events);
     const asked = { ids: events.map((event) => event.id), photos: events.map(({ sha256 }) => sha256).filter(Boolean) };
-    const { status, body } = await post(`${address}/field-facts`, asked, session);
+    const { status, body } = await post(`${address}/field-facts`, asked, asker);
     if (status !== 200 || !body.holds) return undefined;
     await keepTrial((trial = { ...body, heardAt: session.now }));
     await queueAgain(own, trial);
@@ -95,17 +97,16 @@ async function forgetOldSeasons(now) {
 // Gives the `link`, the `session` if there is one, and the `denial` of the open trial if there is one.
 // Photos are left to the caller, so that no record ever waits behind one.
 export async function makeContact({ openTrial, language, onProgress = () => {} } = {}) {
-  const greeting = await ask("/session");
-  if (!greeting.body?.csrf) return { link: failedLink(greeting) };
-  const { csrf, name, now } = greeting.body;
-  const session = { csrf, language, now: now ?? Date.now() };
-  await note("operator", name);
+  const greeting = await greet();
+  if (greeting.link) return greeting;
+  const { now } = greeting;
+  const session = { ...greeting, language, now: now ?? Date.now() };
   // A server that doubts its own clock gives no time.
   if (now) await setByServer(now).then(() => forgetOldSeasons(now));
   const trials = await trialsToAskOf(openTrial, session.now);
   const denials = new Map();
   for (;;) {
-    for (const id of trials) denials.set(id, await hearOf(id, session));
+    for (const id of trials) denials.set(id, await hearOf(id, session, id === openTrial));
     await onProgress();
     const { link, tried } = await sendRecords(session, onProgress);
     if (link !== "online" || !tried) return { link, session, denial: denials.get(openTrial) };

@@ -3,6 +3,7 @@ import { inPlainWords } from "../values.js";
 import { t } from "../words.js";
 import { byId, make } from "./elements.js";
 import { KINDS_OF_RECORD, valuesOf } from "./events.js";
+import { isEngineer, mayMend } from "./people.js";
 import { thumbnail } from "./photos.js";
 import { dependsOn, isHeld, isMendable } from "./queue.js";
 import { recordsOf } from "./standing.js";
@@ -35,18 +36,23 @@ export function lackedBy(trial, entry, records) {
   return trial.needs.filter((name) => !stating.some((record) => name in record));
 }
 
-export const mayChange = (trial, entry, records) =>
-  records.length > 0 && (isMendable(entry) || (entry.state === "sent" && !trial.closed && !records.some(({ id }) => trial.locked.includes(id))));
+// `who` has the `recorder` and the `people`. Once the server has a record, it says whose it is.
+export function mayChange(trial, entry, records, who) {
+  if (!records.length) return false;
+  if (entry.state !== "sent") return isMendable(entry) && mayMend(entry, who.people);
+  const isOwn = ({ id }) => (trial.owners[id] ? trial.owners[id] === who.recorder.id : !trial.locked.includes(id) && mayMend(entry, who.people));
+  return !trial.closed && (isEngineer(who.people) || records.every(isOwn));
+}
 
-function actions(entry, trial, records) {
-  const isRuled = trial?.ruled.includes(idOf(entry));
-  const mayEdit = trial && mayChange(trial, entry, records);
+function actions(entry, trial, records, who) {
+  const isRuled = trial?.ruled.includes(idOf(entry)) && !isEngineer(who.people);
+  const mayEdit = trial && mayChange(trial, entry, records, who);
   const all = [
     mayEdit && entry.state !== "sent" && button(entry, "change", t("Mend"), entry.state === "refused" ? "primary" : ""),
     mayEdit && entry.state === "sent" && button(entry, "change", t("Correct")),
     mayEdit && entry.state === "sent" && !isRuled && button(entry, "void", t("Void")),
     entry.state === "refused" && entry.problem.code !== "time_unknown" && button(entry, "retry", t("Retry")),
-    isMendable(entry) && button(entry, "discard", t("Discard")),
+    isMendable(entry) && mayMend(entry, who.people) && button(entry, "discard", t("Discard")),
     records.length > 0 && !trial.closed && entry.state !== "refused" && make("a", { className: "button", href: `#photo/${idOf(entry)}` }, t("Add photo")),
   ];
   return all.some(Boolean) && make("div", { className: "actions" }, ...all);
@@ -79,16 +85,16 @@ function recordLines(entry, trial, records) {
 }
 
 // `trial` is undefined for an entry of another trial than the open one.
-function item(entry, all, trial, operator) {
+function item(entry, all, trial, who) {
   const records = trial && isRecord(entry) ? recordsOf(trial, entry) : [];
   const isOn = (photo) => dependsOn(photo, entry) || records.some(({ id }) => id === photo.events[0].target);
   const photos = all.filter((each) => each.kind === "photo" && each.state !== "refused" && isOn(each));
   const pictures =
     entry.kind === "photo"
       ? [thumbnail(idOf(entry))]
-      : photos.map((photo) => thumbnail(idOf(photo), stateBadge(photo, all), isMendable(photo) && button(photo, "discard", t("Remove"))));
+      : photos.map((photo) => thumbnail(idOf(photo), stateBadge(photo, all), isMendable(photo) && mayMend(photo, who.people) && button(photo, "discard", t("Remove"))));
   const { occurred_at, made_by } = entry.events[0];
-  const heading = dotted(when(records[0]?.occurred_at ?? occurred_at), made_by !== operator && made_by);
+  const heading = dotted(when(records[0]?.occurred_at ?? occurred_at), made_by !== who.recorder.name && made_by);
   const form = byId(`${isRecord(entry) ? entry.kind : "shift"}-form`);
   return make(
     "li",
@@ -98,13 +104,13 @@ function item(entry, all, trial, operator) {
     pictures.length > 0 && make("div", { className: "photos" }, ...pictures),
     !trial && make("a", { href: `/field/${encodeURIComponent(entry.trial)}` }, t("Trial {id}", { id: entry.trial })),
     entry.state === "refused" && make("p", { className: "problem" }, inPlainWords(form, problemOf(entry).detail)),
-    actions(entry, trial, records),
+    actions(entry, trial, records, who),
   );
 }
 
-export function showEntries(all, trial, operator) {
+export function showEntries(all, trial, who) {
   // Redrawing under a finger would swallow the tap.
-  const now = JSON.stringify([all, trial?.standing, trial?.holds, operator, sentShown]);
+  const now = JSON.stringify([all, trial?.standing, trial?.holds, who, sentShown]);
   if (now === drawn) return;
   drawn = now;
   const here = (entry) => (entry.trial === trial?.id ? trial : undefined);
@@ -118,7 +124,7 @@ export function showEntries(all, trial, operator) {
   const lists = { waiting: [...inState("refused"), ...inState("waiting")], sent: sent.slice(0, sentShown) };
   for (const [id, list] of Object.entries(lists)) {
     byId(id).hidden = !list.length;
-    byId(id).querySelector("ul").replaceChildren(...list.map((entry) => item(entry, all, here(entry), operator)));
+    byId(id).querySelector("ul").replaceChildren(...list.map((entry) => item(entry, all, here(entry), who)));
   }
   byId("more-sent").hidden = sent.length <= sentShown;
 }

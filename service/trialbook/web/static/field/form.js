@@ -45,7 +45,7 @@ function fill(values) {
 // Gives the form, for the caller to show.
 export function openForm(task) {
   const form = byId(`${task.kind}-form`);
-  const draftName = JSON.stringify([task.trial.id, task.kind, task.entry ? idOf(task.entry) : task.target]);
+  const draftName = JSON.stringify([task.recorder.id, task.trial.id, task.kind, task.entry ? idOf(task.entry) : task.target]);
   const draft = draftOf(draftName);
   open = { task, form, draftName, photos: draft?.photos ?? [] };
   showChoices(form, task.trial, task.usualMachine);

@@ -31,11 +31,6 @@ export function showClock(clock) {
   say(byId("clock"), seemsReset(clock) ? t("This phone’s clock has gone back. Entries’ times are mended when there is signal.") : minutes && wrong);
 }
 
-export function showOperator(name) {
-  byId("operator").hidden = !name;
-  say(byId("operator").querySelector("strong"), name);
-}
-
 function progressItem(machine, { planned_hours, closed }) {
   const byArea = !planned_hours && machine.planned_area;
   const [done, planned] = byArea ? [machine.area, machine.planned_area] : [machine.hours, planned_hours];
@@ -52,11 +47,11 @@ function progressItem(machine, { planned_hours, closed }) {
 }
 
 // The plan's hours of work, or its area, count only where a shift states them.
-function showLacking(trial, entries) {
+function showLacking(trial, entries, who) {
   const lacking = entries
     .filter((entry) => entry.trial === trial.id && entry.kind === "shift")
     .map((entry) => ({ entry, records: recordsOf(trial, entry) }))
-    .filter(({ entry, records }) => mayChange(trial, entry, records) && lackedBy(trial, entry, records).length);
+    .filter(({ entry, records }) => mayChange(trial, entry, records, who) && lackedBy(trial, entry, records).length);
   byId("lacking").hidden = !lacking.length;
   if (!lacking.length) return;
   const { entry, records } = lacking[lacking.length - 1];
@@ -71,15 +66,16 @@ function showLacking(trial, entries) {
 let drawn;
 
 // `obstacle` says why nothing can be recorded, if so.
-export function showTrial(trial, entries, obstacle) {
+export function showTrial(trial, entries, obstacle, who) {
   say(byId("obstacle"), obstacle);
   byId("tasks").hidden = !trial || Boolean(obstacle);
   if (!trial) return;
   say(byId("trial-name"), trial.name);
   byId("open-count").textContent = trial.open_faults.length || "";
   byId("tasks").querySelector("[href='#repair']").setAttribute("aria-disabled", String(!trial.open_faults.length));
-  Object.assign(byId("records"), { hidden: false, href: `/trials/${encodeURIComponent(trial.id)}/records` });
-  showLacking(trial, entries);
+  // The other pages go by the cookie, and would record another driver's name.
+  Object.assign(byId("records"), { hidden: who.people.recording !== who.people.signedIn, href: `/trials/${encodeURIComponent(trial.id)}/records` });
+  showLacking(trial, entries, who);
   const now = JSON.stringify([trial.machines, trial.planned_hours, trial.closed]);
   if (now !== drawn) byId("machines").replaceChildren(...trial.machines.map((machine) => progressItem(machine, trial)));
   drawn = now;

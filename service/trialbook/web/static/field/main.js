@@ -3,14 +3,16 @@ import { toast } from "../live.js";
 import { language, t } from "../words.js";
 import { lastClock } from "./clock.js";
 import { makeContact } from "./contact.js";
+import { showDrivers } from "./drivers.js";
 import { byId } from "./elements.js";
 import { showEntries, showMoreSent } from "./entry-list.js";
 import { listenToForms, openForm } from "./form.js";
-import { showClock, showOperator, showStatus, showTrial } from "./home.js";
+import { showClock, showStatus, showTrial } from "./home.js";
 import { ask } from "./network.js";
+import { knownPeople, recordAs, recorder } from "./people.js";
 import { dependsOn, isMendable, sendPhotos } from "./queue.js";
 import { standing } from "./standing.js";
-import { changeEntry, entries, idOf, knownTrial, knownTrials, noted } from "./store.js";
+import { changeEntry, entries, idOf, knownTrial, knownTrials } from "./store.js";
 import { taskAt } from "./tasks.js";
 
 const RETRY_MS = 5000;
@@ -21,6 +23,8 @@ const YEAR_S = 365 * 24 * 3600;
 let trialId = decodeURIComponent(location.pathname.split("/")[2]);
 let facts; // the trial as the server last described it
 let kept = [];
+let who; // the `recorder`, among the phone's `people`
+let afterSwap = "#home"; // where the next driver goes on
 let contact = { link: "online" };
 let scanned; // a label's address, until the phone knows the trial
 
@@ -36,14 +40,16 @@ function obstacle() {
 }
 
 async function draw() {
-  const [operator, clock] = [await noted("operator"), await lastClock()];
+  const clock = await lastClock();
+  who = { recorder: await recorder(), people: await knownPeople() };
   [facts, kept] = await Promise.all([knownTrial(trialId), entries()]);
   const trial = facts && standing(facts, kept);
   showStatus(kept, contact.link);
-  showOperator(operator);
+  showDrivers(who.recorder, who.people, trialId);
   showClock(clock);
-  showTrial(trial, kept, obstacle());
-  showEntries(kept, trial, operator);
+  byId("new-driver").hidden = contact.link === "offline";
+  showTrial(trial, kept, obstacle(), who);
+  showEntries(kept, trial, who);
   if (facts && scanned) [location.hash, scanned] = [scanned, undefined];
 }
 
@@ -85,7 +91,8 @@ function sendEvenIfShut() {
 
 function showView() {
   const task = facts && taskAt(location.hash, facts, kept);
-  const form = task && openForm(task);
+  const form = location.hash === "#drivers" ? byId("drivers-view") : task && openForm({ ...task, recorder: who.recorder });
+  if (location.hash !== "#drivers") afterSwap = task && !task.entry ? location.hash : "#home";
   for (const view of document.querySelectorAll("[data-view]")) view.hidden = form ? view !== form : view.dataset.view !== "home";
   scrollTo(0, 0);
   // A form that could not be shown must leave the address, or its button would change nothing.
@@ -100,6 +107,13 @@ async function saved() {
   location.replace("#home");
   showView(); // at once, so that a second tap finds no form
   toast(t("Saved on this phone."));
+  sync();
+}
+
+async function swapTo(id) {
+  await recordAs(id);
+  await draw();
+  location.replace(afterSwap);
   sync();
 }
 
@@ -131,6 +145,8 @@ function listen() {
       event.preventDefault();
       toast(t("No fault is waiting for repair."));
     }
+    const driver = event.target.closest("#drivers button");
+    if (driver) swapTo(driver.value);
     const button = event.target.closest(".entries button");
     if (button) act(button.name, kept.find(({ key }) => key === Number(button.value)));
   });

@@ -17,9 +17,9 @@ export async function ask(url, options = {}, patience = PATIENCE_MS) {
 }
 
 // `body` goes as JSON, or as it is if it is a photo's bytes.
-export function post(url, body, { csrf, language }) {
+export function post(url, body, { csrf, key, language }) {
   const isPhoto = body instanceof ArrayBuffer;
-  const headers = { "Content-Type": isPhoto ? "image/jpeg" : "application/json", "X-CSRF-Token": csrf };
+  const headers = { "Content-Type": isPhoto ? "image/jpeg" : "application/json", ...(key ? { Authorization: `Bearer ${key}` } : { "X-CSRF-Token": csrf }) };
   if (language) headers["Accept-Language"] = language;
   return ask(url, { method: "POST", headers, body: isPhoto ? body : JSON.stringify(body) }, isPhoto ? PHOTO_PATIENCE_MS : PATIENCE_MS);
 }

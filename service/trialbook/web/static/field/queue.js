@@ -1,6 +1,7 @@
 // Sends the waiting entries. Runs in the page and in the service worker, perhaps at once:
 // every event carries its id, so the server stores it once however often it arrives.
 import { failedLink, isRefusal, post } from "./network.js";
+import { credentialsFor, dropKey } from "./people.js";
 import { changeEntry, entries, idOf, knownTrial, photoBytes } from "./store.js";
 
 // Until then the server may hold it, and a change on the phone would not reach it.
@@ -27,6 +28,16 @@ export const isHeld = (entry, all) =>
 
 const addressOf = (entry, what) => `/v1/trials/${encodeURIComponent(entry.trial)}/${what}`;
 
+// If the maker's key has ended, the entry goes with the next sender's.
+async function postAs(entry, what, body, session) {
+  const credentials = credentialsFor(entry, session);
+  if (!credentials) return { status: 401 };
+  const answer = await post(addressOf(entry, what), body, { ...credentials, language: entry.language });
+  if (answer.status !== 401 || !credentials.key) return answer;
+  session.people = { ...session.people, all: (await dropKey(credentials.key)).all };
+  return postAs(entry, what, body, session);
+}
+
 async function failed(entry, answer) {
   if (!isRefusal(answer)) return failedLink(answer);
   const refusal = { state: "refused", unsure: false, problem: answer.body, refusedAt: (await knownTrial(entry.trial))?.standing };
@@ -35,10 +46,10 @@ async function failed(entry, answer) {
   return "online";
 }
 
-async function deliver({ key }, { csrf }, completion = {}) {
+async function deliver({ key }, session, completion = {}) {
   const entry = await changeEntry(key, ({ state }) => (state === "waiting" ? { ...completion, unsure: true } : undefined));
   if (!entry) return "online";
-  const answer = await post(addressOf(entry, "events"), entry.events, { csrf, language: entry.language });
+  const answer = await postAs(entry, "events", entry.events, session);
   if (answer.status >= 300 || answer.body?.events?.[0]?.id !== idOf(entry)) return failed(entry, answer);
   const opened = (await knownTrial(entry.trial))?.opened;
   await changeEntry(key, () => ({ state: "sent", unsure: false, wasSent: true, opened }));
@@ -48,7 +59,7 @@ async function deliver({ key }, { csrf }, completion = {}) {
 async function deliverPhoto(entry, session) {
   const bytes = await photoBytes(idOf(entry));
   if (!bytes) return failed(entry, { status: 404, body: { code: "photo_lost" } });
-  const answer = await post(addressOf(entry, "photos"), bytes, { csrf: session.csrf, language: entry.language });
+  const answer = await postAs(entry, "photos", bytes, session);
   if (answer.status >= 300 || !answer.body?.sha256) return failed(entry, answer);
   return deliver(entry, session, { events: [{ ...entry.events[0], sha256: answer.body.sha256 }] });
 }

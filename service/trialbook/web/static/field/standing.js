@@ -2,7 +2,7 @@
 import { idOf } from "./store.js";
 
 // What release 0.1 heard of a trial lacks these, until the next contact.
-const UNHEARD = { holds: [], revised: {}, locked: [], ruled: [], renamed: {}, recent: [], needs: [] };
+const UNHEARD = { holds: [], revised: {}, locked: [], owners: {}, ruled: [], renamed: {}, recent: [], needs: [] };
 const RECORD_TYPES = ["hours_logged", "meter_read", "fault_reported", "repair_logged"];
 
 const lookUp = (table, key, otherwise) => (Object.keys(table).includes(key) ? table[key] : otherwise);

@@ -98,8 +98,13 @@ export const keepTrial = (trial) => transact(["trials"], "readwrite", (store) =>
 export const noted = (name) => transact(["notes"], "readonly", (store) => store.get(name));
 export const note = (name, value) => transact(["notes"], "readwrite", (store) => store.put(value, name));
 
-export const forgetSignIn = () =>
-  transact(["trials", "notes"], "readwrite", (trials, notes) => {
-    trials.clear();
-    notes.delete("operator");
+// `change` sees the note as it is now, whatever another tab did. The result is the note as changed.
+export async function changeNote(name, change) {
+  let changed;
+  await transact(["notes"], "readwrite", (store) => {
+    store.get(name).onsuccess = ({ target }) => store.put((changed = change(target.result)), name);
   });
+  return /** @type {any} */ (changed);
+}
+
+export const forgetTrials = () => transact(["trials"], "readwrite", (store) => store.clear());

@@ -9,7 +9,7 @@ import { correctionsOf, eventsOf, KINDS_OF_RECORD, valuesOf, voidsOf } from "./e
 import { storageFull } from "./photos.js";
 import { isMendable } from "./queue.js";
 import { presentName, recordsOf, standing } from "./standing.js";
-import { addEntries, changeEntry, idOf, noted } from "./store.js";
+import { addEntries, changeEntry, idOf } from "./store.js";
 import { faultTitle, titleOf } from "./wording.js";
 
 const MACHINE_KEY = "trialbook_machine";
@@ -90,7 +90,7 @@ function changeOf(task, values, before, reason, { madeAt, maker }) {
 // `before` is what the form held when it was opened, and `photos` the ids of those that were added in it.
 export async function saveTask(task, { reason, caption, ...values }, before, photos) {
   const now = await timeNow();
-  const made = { madeAt: now.madeAt, maker: await noted("operator") };
+  const made = { madeAt: now.madeAt, maker: task.recorder.name };
   const target = task.records?.[0].id ?? task.target ?? newId();
   const added = [];
   if (task.kind === "photo") {
@@ -109,5 +109,5 @@ export async function saveTask(task, { reason, caption, ...values }, before, pho
     const about = task.subject ?? titleOf(task.kind, values, added[0]?.about ?? task.entry?.about);
     added.push({ kind: "photo", values: {}, about, events: signed([event], made.maker) });
   }
-  await addEntries(added.map((entry) => ({ ...entry, ...now, trial: task.trial.id, language, state: "waiting" }))).catch(storageFull);
+  await addEntries(added.map((entry) => ({ ...entry, ...now, trial: task.trial.id, by: task.recorder.id, language, state: "waiting" }))).catch(storageFull);
 }
