@@ -30,7 +30,7 @@ from trialbook.cli.main import main as command
 from trialbook.cli.terminal import local_service
 from trialbook.core.roles import COMMAND_LINE
 from trialbook.sheets.history import past_imports
-from trialbook.sheets.undoing import Undo, undo_import
+from trialbook.sheets.undoing import Asking, Undo, undo_import
 
 FEW, SMALL, LARGE = 10, 10_000, 100_000
 MOST_RATIO, MOST_MEGABYTES = 12, 500
@@ -44,7 +44,9 @@ def importing(sheet):
 def undoing(_):
     with local_service() as service:
         [past] = past_imports(service.logbook, "t")
-        result = undo_import(service.logbook, "t", past.id, Undo(reason="A test"), COMMAND_LINE, "en")
+        result = undo_import(
+            service.logbook, "t", past.id, Undo(reason="A test"), COMMAND_LINE, "en", Asking()
+        )
     print(result.model_dump_json())
 
 

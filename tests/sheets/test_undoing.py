@@ -1,10 +1,13 @@
 """The list of imports, undoing one, and importing again afterwards."""
 
+import re
+
 import pytest
 
 from tests.sheets.files import counts, imported, records, warnings
 from tests.support.client import bearer, ok, refused
-from tests.support.events import close, correct, fault, repair, shift, void
+from tests.support.events import close, correct, enrol, fault, objection, repair, ruling, shift, void
+from tests.web.reading import read
 
 LOG = """Machine,Date,Hours,Description,Severity,Repair start,Repair end
 A,2025-06-01,8,Belt,general,09:00,10:00
@@ -110,3 +113,70 @@ def test_an_undo_needs_an_engineer_an_import_and_an_open_trial(trial):
     refused(undo(trial, "none"), 404, "import_not_found")
     trial.record(close())
     refused(undo(trial, id), 409, "trial_closed")
+
+
+def report(api, trial):
+    """Without what tells any two logs apart: the numbers of records, times of recording, and hashes."""
+    text = read(api, f"/v1/trials/{trial}/report", format="html", lang="en").replace(trial, "")
+    return re.sub(r"#\d+|\d\d:\d\d|[0-9a-f]{8,}|(?:[Vv]ersion|[Rr]ecords in the log):? \d+", "", text)
+
+
+def test_an_undo_leaves_one_line_in_the_report_and_nothing_else(trial):
+    first = imported(trial, LOG, file_name="June.csv")["id"]
+    (belt,), (hose,) = records(trial, "id", type="fault_reported")
+    trial.record(correct(belt, severity="serious"), void(hose))
+    ok(undo(trial, first), 201)
+    trial.open(id="t2")
+    for id in ("t1", "t2"):
+        imported(trial, LOG, trial=id)
+    assert ok(trial.get("/v1/trials/t1"))["deviations"] == []
+    line = r"The import “June.csv” of \S+ +\(records: 8, of which faults: 2\) was undone by .*? Reason: The wrong file "
+    assert re.subn(line, "", report(trial, "t1")) == (report(trial, "t2"), 1)
+    assert (
+        read(trial, "/trials/t1/faults").count("Belt") == read(trial, "/trials/t2/faults").count("Belt") > 0
+    )
+    assert len(trial.items("/v1/trials/t1/faults")) == 4
+
+
+def test_a_machine_is_still_late_after_a_fault_that_no_undo_took(trial):
+    ok(undo(trial, imported(trial, LOG)["id"]), 201)
+    trial.record(enrol("C"), fault(machine="C", id="own"), void("own"), enrol("D"))
+    assert [each["machine"] for each in ok(trial.get("/v1/trials/t1"))["deviations"]] == ["D"]
+
+
+def test_a_dry_run_names_what_was_changed_since_and_voids_nothing(trial):
+    id = imported(trial, LOG)["id"]
+    (belt,), (hose,) = records(trial, "id", type="fault_reported")
+    trial.record(
+        correct(belt, severity="serious"),
+        ruling(belt, "serious"),
+        objection(belt),
+        correct(hose, description="Pipe"),  # This fault is kept, and so loses nothing.
+        repair(hose, hours=2),
+    )
+    version, before = trial.metrics()["version"], totals(trial)
+    asked = ok(undo(trial, id, params={"dry_run": True}))
+    assert (trial.metrics()["version"], totals(trial)) == (version, before)
+    assert (asked["version"], asked["voided"], asked["kept"], asked["metrics"]["faults"]) == (
+        version,
+        6,
+        2,
+        1,
+    )
+    assert [each["sequence"] for each in asked["changes"]] == [10, 11, 12]
+    assert re.fullmatch(r"\w+, .*Belt.*General → Serious.*", asked["changes"][0]["message"])
+    done = ok(undo(trial, id, params={"seen": version}), 201)
+    assert (done["voided"], done["changes"]) == (6, asked["changes"])
+
+
+def test_an_undo_is_refused_for_a_change_that_was_not_seen(trial):
+    result = imported(trial, LOG)
+    (belt,), _ = records(trial, "id", type="fault_reported")
+    trial.record(correct(belt, severity="serious"))
+    seen = {"seen": result["version"]}
+    assert (
+        "General → Serious" in refused(undo(trial, result["id"], params=seen), 409, "changed_since")["detail"]
+    )
+    assert totals(trial) == (21, 2, 1)
+    trial.record(enrol("C"))
+    ok(undo(trial, result["id"], params={"seen": result["version"] + 1}), 201)

@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.sheets.test_shared_stops import JOBS
 from tests.support.client import ADMIN_TOKEN
+from tests.support.events import correct
 
 
 def opened(browse, station, **options):
@@ -69,6 +70,7 @@ def test_a_foreign_log_is_settled_by_pointing_remembered_and_undone(browse, stat
     expect(page.get_by_role("button", name="导入 6 条记录")).to_be_visible()
     expect(page.locator("#imports")).to_contain_text("log.csv")
     press(page, "撤销本次导入")
+    press(page, "确定撤销")
     expect(page.locator("#imports")).to_contain_text("已撤销")
     assert station.api.metrics(trial)["faults"] == 0
 
@@ -113,3 +115,37 @@ def test_a_sheet_is_shown_on_a_refusal_and_a_choice_can_be_taken_back(browse, st
     press(page, "Import 3 records")
     expect(page.locator("#verdict")).to_be_visible()
     assert station.api.metrics(trial)["operating_hours"] == 11
+
+
+def test_the_import_button_is_back_after_a_network_cut(browse, station):
+    page, trial = opened(browse, station)
+    choose_file(page, "Machine,Date,Hours\nA,2025-06-01,8\nA,2025-06-02,7\n")
+    press(page, "Enrol these machines")
+    expect(page.locator("#store")).to_be_visible()
+    page.context.set_offline(True)
+    press(page, "Leave out row 3")
+    expect(page.locator("#import .problem").first).to_contain_text("did not answer")
+    page.context.set_offline(False)
+    press(page, "Import 3 records")
+    expect(page.locator("#verdict")).to_be_visible()
+    assert station.api.metrics(trial)["operating_hours"] == 15
+
+
+def test_an_undo_asks_first_and_again_if_someone_changes_a_record_meanwhile(browse, station):
+    page, trial = opened(browse, station)
+    address = f"/v1/trials/{quote(trial)}"
+    sheet = b"Machine,Date,Description,Severity\nA,2025-06-01,Belt,general\n"
+    station.api.post(f"{address}/imports?enrol=true", content=sheet)
+    [fault] = station.api.items(f"{address}/faults")
+    page.reload()
+    press(page, "Undo this import")
+    expect(page.locator("#undo")).to_contain_text("Nobody has changed")
+    station.api.post(f"{address}/events", json=correct(fault["id"], severity="serious"))
+    press(page, "Undo the import")
+    expect(page.locator("#undo li")).to_contain_text("General → Serious")
+    press(page, "Undo the import")
+    assert station.api.metrics(trial)["faults"] == 1
+    page.get_by_label("I have read these changes").check()
+    press(page, "Undo the import")
+    expect(page.locator("#imports")).to_contain_text("Undone")
+    assert station.api.metrics(trial)["faults"] == 0

@@ -23,7 +23,7 @@ from trialbook.sheets.importing import Upload, import_file
 from trialbook.sheets.limits import MAX_FILE_BYTES
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.result import ImportResult
-from trialbook.sheets.undoing import Undo, UndoResult, undo_import
+from trialbook.sheets.undoing import Asking, Undo, UndoResult, undo_import
 from trialbook.store.stamps import LOG
 
 router = guarded_router("spreadsheets")
@@ -45,9 +45,9 @@ def _import(service: Service, upload: Upload) -> ImportResult:
 
 
 def _undo(
-    service: Service, trial: str, id: str, body: Undo, caller: Caller, language: Language
+    service: Service, trial: str, id: str, body: Undo, caller: Caller, language: Language, asking: Asking
 ) -> UndoResult:
-    return undo_import(service.logbook, trial, id, body, caller, language)
+    return undo_import(service.logbook, trial, id, body, caller, language, asking)
 
 
 @router.post(
@@ -92,7 +92,7 @@ def list_imports(
 @router.post(
     "/v1/trials/{trial}/imports/{id}/undo",
     status_code=201,
-    responses={200: {"model": UndoResult, "description": "Nothing was left to void."}},
+    responses={200: {"model": UndoResult, "description": "A dry run, or nothing was left to void."}},
 )
 @needs("engineer")
 async def undo(
@@ -103,11 +103,12 @@ async def undo(
     trial: TrialId,
     id: Id,
     body: Undo,
+    asking: Annotated[Asking, Query()],
 ) -> UndoResult:
     """Voids the records that the import added, all at once. Those on which later records rest are kept."""
     language = preferred_language(request.headers.get("accept-language"))
-    result = await service.in_worker(caller.token_id, _undo, trial, id, body, caller, language)
-    response.status_code = 201 if result.voided else 200
+    result = await service.in_worker(caller.token_id, _undo, trial, id, body, caller, language, asking)
+    response.status_code = 201 if result.voided and not asking.dry_run else 200
     return result
 
 

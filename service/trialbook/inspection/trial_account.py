@@ -14,8 +14,10 @@ from trialbook.trial.indexes.fault_groups import Exclusion
 from trialbook.trial.state import TrialState
 from trialbook.trial.views import listings
 from trialbook.trial.views.names import worded_warning
+from trialbook.trial.views.undone import undone_imports
 
 # With texts clipped to a line, this keeps the event within what an exported log may hold.
+IMPORT_UNDONE = "import_undone"
 MAX_ROWS = 100
 
 Said = dict[str, str]  # by language
@@ -54,7 +56,7 @@ class TrialRevision(BaseModel):
     """An event that changed or voided a record of the trial."""
 
     sequence: int
-    type: str
+    type: str = Field(description="The event's, or `import_undone` for all the voids of an undo.")
     recorded_at: str
     recorded_by: str
     reason: str | None
@@ -88,7 +90,7 @@ def account_of(trial: TrialState) -> TrialAccount:
         "questions": sorted(_questions(trial), key=lambda each: (each.answer is not None, not each.decisive)),
         "faults_left_out": [
             {**dict(each), "description": _clipped(each.description)}
-            for each in listings.faults(trial)
+            for each in listings.shown_faults(trial)
             if each.excluded_because
         ],
         "revisions": sorted(_revisions(trial), key=lambda each: each.sequence),
@@ -130,8 +132,7 @@ def _revisions(trial: TrialState) -> Iterator[TrialRevision]:
             for name, value in (changes or {}).items()
         }
 
-    for id in trial.revisions:
-        made, *later = listings.revisions(trial, id)
+    for made, *later in listings.shown_revisions(trial):
         for each in later:
             yield TrialRevision(
                 **each.model_dump(include={"sequence", "type", "recorded_at", "recorded_by"}),
@@ -141,3 +142,13 @@ def _revisions(trial: TrialState) -> Iterator[TrialRevision]:
                 before=values(each.previous),
                 after=values(each.changes),
             )
+    for undone in undone_imports(trial):  # one entry for all its voids
+        yield TrialRevision(
+            **{key: undone.void[key] for key in ("sequence", "recorded_at", "recorded_by")},
+            type=IMPORT_UNDONE,
+            reason=_clipped(undone.void["reason"]),
+            record=undone.first["sequence"],
+            record_type=undone.first["type"],
+            before={},
+            after={},
+        )

@@ -17,11 +17,11 @@ from trialbook.core.streams import Draft, parse_draft
 from trialbook.language import Language, Text
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer
-from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.limits import MAX_LISTED
 from trialbook.sheets.matching.planning import Plan
 from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.trial.model.events import EVENT_MODELS
+from trialbook.trial.model.imports import IMPORTED
 from trialbook.trial.model.records import Record
 
 _ID_OF_A_ROW = re.compile(rf"{IMPORTED}[0-9a-f]{{16}}-\d+")

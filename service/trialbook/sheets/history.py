@@ -7,13 +7,11 @@ from pydantic import BaseModel, Field
 
 from trialbook.core.hash_chain import Event
 from trialbook.logbook.book import Logbook
+from trialbook.trial.model.imports import import_of
 from trialbook.trial.model.packing import has_field, unpack
 from trialbook.trial.model.records import fields
 from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.stream import Trial
-
-IMPORTED = "row-"
-"""How the id of a record made from a row begins."""
 
 
 class Undoing(BaseModel):
@@ -35,13 +33,6 @@ class PastImport(BaseModel):
     undone: Undoing | None = Field(None, description="Its latest undo.")
 
 
-def import_of(event: Event) -> str | None:
-    """Events of the first release name no import, but those of one import share their time of recording."""
-    if "import_id" in event:
-        return str(event["import_id"])
-    return "".join(filter(str.isalnum, event["recorded_at"])) if event["id"].startswith(IMPORTED) else None
-
-
 def revised_with(key: str, revisions: Revisions) -> Iterator[Event]:
     """The corrections and voids that have this key, each once."""
     return map(unpack, dict.fromkeys(each for each in revisions.later() if has_field(each, key)))
@@ -51,7 +42,7 @@ def past_imports(logbook: Logbook, id: str) -> list[PastImport]:
     """In the order of the log."""
     with logbook.reading(Trial, id) as trial:
         live, voided = list(trial.records.values()), list(trial.voided.values())
-        revisions = trial.revisions.copy()
+        revisions, undoings = trial.revisions.copy(), dict(trial.undoings)
     found: dict[str, PastImport] = {}
 
     def entry(id: str, event: Event) -> PastImport:
@@ -69,10 +60,6 @@ def past_imports(logbook: Logbook, id: str) -> list[PastImport]:
                 past.standing += records is live
     for event in revised_with("import_id", revisions):
         entry(event["import_id"], event).corrected += 1
-    latest: dict[str, Event] = {}
-    for event in revised_with("undoes", revisions):
-        if event["sequence"] >= latest.get(event["undoes"], event)["sequence"]:
-            latest[event["undoes"]] = event
-    for undone, event in latest.items():
+    for undone, event in undoings.items():
         found[undone].undone = Undoing.model_validate(event)
     return sorted(found.values(), key=lambda each: each.sequence)

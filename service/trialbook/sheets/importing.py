@@ -34,7 +34,6 @@ from trialbook.sheets.events.servicing import point_out_servicing
 from trialbook.sheets.events.shared_stops import watching_for_shared_stops
 from trialbook.sheets.events.values import Values, date_orders, read_defaults, read_entries
 from trialbook.sheets.findings import Findings, Place, offer
-from trialbook.sheets.history import import_of
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
@@ -43,6 +42,7 @@ from trialbook.sheets.result import ImportResult, TableRead
 from trialbook.sheets.saved_choices import remember
 from trialbook.sheets.tables.contents import Contents, find_tables, read_grids
 from trialbook.sheets.tables.table import Table
+from trialbook.trial.model.imports import import_of
 from trialbook.trial.model.rules import CUSTOM, Terms
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics

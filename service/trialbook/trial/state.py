@@ -17,7 +17,8 @@ from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.indexes.flags import Flags
 from trialbook.trial.indexes.ledger import Ledger
 from trialbook.trial.indexes.machine import Machine
-from trialbook.trial.model.packing import pack
+from trialbook.trial.model.imports import import_of
+from trialbook.trial.model.packing import has_field, pack, unpack
 from trialbook.trial.model.records import READERS, Enrolment, Fault, Record, Repair, fields, renamed
 from trialbook.trial.model.revisions import Revisions
 from trialbook.trial.model.rules import Rules, StandardTerms, Terms
@@ -60,6 +61,8 @@ class TrialState(Questioned):
         self.voided_repairs: dict[str, tuple[Repair, ...]] = {}  # by fault
         self.revisions = Revisions()
         self.reported: list[tuple[int, str]] = []  # the sequence and id of every fault, voided or not
+        self.undoings: dict[str, Event] = {}  # by import, the first void of its latest undo
+        self._undone_at_start = 0  # how many of the first faults that were reported are undone
         # The latest ruling on each fault that has had one; None once a correction has overtaken it.
         self.rulings: dict[str, Event | None] = {}
         self.ruled_past_cut: dict[str, bool] = {}  # whether the fault lay past the cut at that ruling
@@ -128,6 +131,29 @@ class TrialState(Questioned):
         asked = self.reported if self.terms.rules.gives_verdict else ()
         return [id for _, id in asked if id in self.records and not self.rulings.get(id)]
 
+    def is_undone(self, id: str) -> bool:
+        """Whether the record went with the undo of its import. The result then bears no trace of it."""
+        if not self.undoings or id not in self.voided:
+            return False
+        if has_field(void := self.revisions.last(id), "undoes"):
+            return True
+        undoing = self.undoings.get(import_of(fields(self.voided[id])) or "")
+        return undoing is not None and unpack(void)["sequence"] < undoing["sequence"]
+
+    def shown_faults(self) -> Sequence[tuple[int, str]]:
+        """`reported`, without those that are undone."""
+        return (
+            [each for each in self.reported if not self.is_undone(each[1])]
+            if self.undoings
+            else self.reported
+        )
+
+    @property
+    def first_fault_sequence(self) -> int | None:
+        """Of the first fault that was reported and is not undone."""
+        at = self._undone_at_start
+        return self.reported[at][0] if at < len(self.reported) else None
+
     def machine_name(self, name: str) -> str:
         enrolment = self.records.get(self.former_names[name]) if name in self.former_names else None
         return enrolment.machine if isinstance(enrolment, Enrolment) else name
@@ -189,6 +215,8 @@ class TrialState(Questioned):
             packed = pack(event)
             for record in (*self.repairs_of(event["target"]), self.ledger.records[event["target"]]):
                 self._void(record, packed)
+            if "undoes" in event:
+                self._note_undoing(event)
         elif topic := self.topics.get(kind):
             topic.evolve(self, event)
             if topic is self.answers:
@@ -256,6 +284,15 @@ class TrialState(Questioned):
         if isinstance(record, Repair):
             self.voided_repairs[record.fault] = (*self.voided_repairs.get(record.fault, ()), record)
         self.journal.on_undo(TrialState._unvoid, self, record)
+
+    def _note_undoing(self, void: Event) -> None:
+        if self.undoings.get(void["undoes"], {}).get("recorded_at") != void["recorded_at"]:
+            self.journal.put(self.undoings, void["undoes"], void)
+        at = self._undone_at_start
+        while at < len(self.reported) and self.is_undone(self.reported[at][1]):
+            at += 1
+        if at != self._undone_at_start:
+            self.journal.set(self, "_undone_at_start", at)
 
     def _unvoid(self, record: Record) -> None:
         if isinstance(record, Repair):

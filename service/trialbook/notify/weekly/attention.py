@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 from trialbook.core import times
 from trialbook.core.hash_chain import Event
 from trialbook.notify.fault_briefs import MAX_LISTED
-from trialbook.trial.model.packing import unpack
+from trialbook.trial.model.packing import has_field, unpack
 from trialbook.trial.model.periods import Period
 from trialbook.trial.model.records import Enrolment, Fault, Record, Repair, fields
 from trialbook.trial.state import TrialState
@@ -54,6 +54,7 @@ class RecordsCopy:
     live: dict[str, Record]
     voided: dict[str, Record]
     revisions: list[bytes]  # packed
+    undoings: list[Event]
     lifecycle_events: tuple[Event, ...]
     opened_at: int
     on_test: list[str]  # at the end of the week
@@ -65,6 +66,7 @@ class RecordsCopy:
             dict(trial.records),
             trial.voided.copy(),
             list(trial.revisions.later()),
+            list(trial.undoings.values()),
             trial.lifecycle_events,
             times.place(trial.opening["occurred_at"], week.zone)[0],
             [
@@ -119,7 +121,8 @@ def _late_record(records: RecordsCopy, record: Record, week: Period) -> LateReco
 
 def _corrections(records: RecordsCopy, after: int) -> list[Event]:
     # The voiding of a fault is also in the history of each of its repairs.
-    events = list(map(unpack, set(records.revisions)))
+    events = [unpack(each) for each in set(records.revisions) if not has_field(each, "undoes")]
+    events += records.undoings  # one for each import
     events += (each for each in records.lifecycle_events if each["type"] == "trial_amended")
     return sorted((event for event in events if event["sequence"] > after), key=lambda e: e["sequence"])
 

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 
 from trialbook.sheets.cells.text import folded
-from trialbook.sheets.history import IMPORTED
+from trialbook.trial.model.imports import IMPORTED
 from trialbook.trial.model.units import UNIT
 from trialbook.trial.state import TrialState
 

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from trialbook.core.hash_chain import ENVELOPE, Event
 from trialbook.core.times import has_time
 from trialbook.sheets.cells.text import folded, says_all_is_well
-from trialbook.sheets.history import IMPORTED, import_of, revised_with
+from trialbook.trial.model.imports import IMPORTED, import_of
 from trialbook.trial.model.packing import type_of
 from trialbook.trial.model.records import Record, Repair, fields, has_own_date
 from trialbook.trial.state import TrialState
@@ -84,7 +84,7 @@ class Past:
     def __init__(self, trial: TrialState, present_name: Callable[[str], str], *, with_voided: bool) -> None:
         self.version, self.terms = trial.version, trial.terms
         self.records, self.voided = dict(trial.records), dict(trial.voided)
-        self.revisions = trial.revisions.copy()
+        self.revisions, self._undone = trial.revisions.copy(), set(trial.undoings)
         self._present_name, self._with_voided = present_name, with_voided
 
     def has(self, id: str) -> bool:
@@ -121,10 +121,6 @@ class Past:
         return Earlier(
             record.id, record.sequence, intern(first["type"]), batch, plain, is_voided, dated, last_read
         )
-
-    @cached_property
-    def _undone(self) -> set[str]:
-        return {event["undoes"] for event in revised_with("undoes", self.revisions)}
 
     @cached_property
     def _repairs(self) -> dict[str, list[Repair]]:

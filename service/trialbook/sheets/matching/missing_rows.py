@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
-from trialbook.sheets.history import IMPORTED, import_of
 from trialbook.sheets.matching.earlier import day_of
+from trialbook.trial.model.imports import IMPORTED, import_of
 from trialbook.trial.model.packing import type_of
 from trialbook.trial.model.records import (
     Enrolment,

@@ -17,7 +17,6 @@ from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import RECORD_FIELDS
 from trialbook.sheets.findings import Findings, Place, Remedy
-from trialbook.sheets.history import IMPORTED
 from trialbook.sheets.limits import MAX_RECORDS, exceeded
 from trialbook.sheets.matching.earlier import Earlier, Past, comparable, day_of
 from trialbook.sheets.matching.missing_rows import Coverage, Dated
@@ -27,6 +26,7 @@ from trialbook.sheets.matching.pairing import Matcher, differences
 from trialbook.sheets.matching.unchanged import Unchanged, id_stem
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.tables.table import Table
+from trialbook.trial.model.imports import IMPORTED
 from trialbook.trial.model.records import Fault, Shift, fields
 
 # A record comes after those that it rests on.

@@ -9,9 +9,9 @@ import orjson
 
 from trialbook.core.hash_chain import Event, fingerprint
 from trialbook.sheets.events.proposals import Proposal
-from trialbook.sheets.history import IMPORTED, import_of
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.missing_rows import Coverage
+from trialbook.trial.model.imports import IMPORTED, import_of
 from trialbook.trial.model.records import fields
 
 

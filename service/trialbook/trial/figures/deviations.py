@@ -142,9 +142,10 @@ def deviations(trial: TrialState) -> list[Deviation]:
             if before.production != terms.production:
                 change = {"field": "production", "before": before.production, "after": terms.production}
                 found.append(_deviation("amendment", sequence, reason=reason, **change))
+    first_fault = trial.first_fault_sequence
     for machine in trial.machines.values():
         enrolment, withdrawal = machine.enrolment, machine.withdrawal
-        if not enrolment.spare and trial.reported and enrolment.on_test_since > trial.reported[0][0]:
+        if not enrolment.spare and first_fault and enrolment.on_test_since > first_fault:
             found.append(_deviation("late_machine", enrolment.on_test_since, machine=machine.id))
         if withdrawal:
             reason = fields(withdrawal)["reason"]

@@ -32,6 +32,9 @@ class Revisions(Mapping[str, list[Event]]):
         """Whether one event was the last for both, as the void of a fault is for its repairs."""
         return self._packed[one][-1] == self._packed[other][-1]
 
+    def last(self, id: str) -> bytes:
+        return self._packed[id][-1]
+
     def later(self) -> Iterator[bytes]:
         """All but the records' own events, packed. The void of a fault comes again for each of its repairs."""
         return (packed for history in self._packed.values() for packed in history[1:])

@@ -177,6 +177,16 @@ def faults(trial: TrialState, after: int = 0, machine: str | None = None) -> Ite
             yield fault_view(trial, fault)
 
 
+def shown_faults(trial: TrialState) -> Iterator[FaultView]:
+    """All but those of an import that was undone."""
+    return (fault_view(trial, trial.fault(id)) for _, id in trial.shown_faults())
+
+
+def shown_revisions(trial: TrialState) -> Iterator[list[Revision]]:
+    """The history of each record that was changed or voided, but for those of an import that was undone."""
+    return (revisions(trial, id) for id in trial.revisions if not trial.is_undone(id))
+
+
 def exclusion(trial: TrialState, fault: Fault) -> Exclusion | None:
     """Why a live fault is not counted as one of its own."""
     return trial.group_of(fault).excluded or (None if fault.caused_by is None else "consequence")

@@ -45,10 +45,11 @@ def dashboard_page(asked: ThePageRequest, service: TheService, trial: TrialId) -
 
 def _dashboard(service: Service, id: str, language: Language) -> Context:
     with service.logbook.reading(Trial, id) as trial:
+        reported = trial.shown_faults()
         context = {
             **outline(trial)._asdict(),
-            **fault_rows(trial, [id for _, id in reversed(trial.reported[-LATEST_FAULTS:])]),
-            "reported": len(trial.reported),
+            **fault_rows(trial, [id for _, id in reversed(reported[-LATEST_FAULTS:])]),
+            "reported": len(reported),
             "outlook": outlook(trial),
             "work_pct": _work_pct(trial),
             "beyond_help": trial.totals.beyond_help,

@@ -29,7 +29,7 @@ def faults_page(
     unrepaired: bool = False,
 ) -> Response:
     with service.logbook.reading(Trial, trial) as state:
-        ids = [id for _, id in reversed(state.reported)]
+        ids = [id for _, id in reversed(state.shown_faults())]
         if machine is not None:
             machine_named(state, machine)
             ids = [id for id in ids if state.fault(id).machine == machine]

@@ -6,7 +6,9 @@ from fastapi import Query, Request, Response
 from pydantic import Field
 
 from trialbook.api.guard import TheService, TrialId, needs
-from trialbook.language import verbatim
+from trialbook.core.inputs import Id
+from trialbook.core.roles import Caller
+from trialbook.language import Language, verbatim
 from trialbook.logbook.trials import trial_card
 from trialbook.service import Service
 from trialbook.sheets.cells.text import text_of
@@ -17,6 +19,7 @@ from trialbook.sheets.importing import Upload
 from trialbook.sheets.limits import MAX_FILE_BYTES
 from trialbook.sheets.options import ImportOptions, options_from
 from trialbook.sheets.previewing import preview
+from trialbook.sheets.undoing import Asking, Undo, UndoResult, undo_import
 from trialbook.web import import_choices
 from trialbook.web.outline import outline_of
 from trialbook.web.page_request import ThePageRequest, page_router, script_router
@@ -54,6 +57,23 @@ async def import_preview(
     return await service.in_worker(
         asked.caller.token_id, _preview, upload, choosing, size=len(upload.content)
     )
+
+
+@scripts_router.post("/trials/{trial}/imports/{id}/undo-preview")
+@needs("engineer")
+async def undo_preview(
+    asked: ThePageRequest, service: TheService, trial: TrialId, id: Id
+) -> dict[str, object]:
+    """What the undo would do, as HTML, and the version that this holds for."""
+    result = await service.in_worker(
+        asked.caller.token_id, _try_undo, trial, id, asked.caller, asked.language
+    )
+    html = render("trial/import-undo.html", asked.language, {"result": result})
+    return {"html": html, "seen": result.version, "voided": result.voided}
+
+
+def _try_undo(service: Service, trial: str, id: str, caller: Caller, language: Language) -> UndoResult:
+    return undo_import(service.logbook, trial, id, Undo(reason="-"), caller, language, Asking(dry_run=True))
 
 
 def _preview(service: Service, upload: Upload, choosing: Choosing) -> dict[str, str]:

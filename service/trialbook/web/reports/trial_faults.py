@@ -54,7 +54,9 @@ class FaultSections:
             found.figures,
             currency_name(found.trial.currency),
         )
-        self._faults = sorted(listings.faults(state), key=lambda fault: state.record(fault.id)[:2])  # by time
+        self._faults = sorted(
+            listings.shown_faults(state), key=lambda fault: state.record(fault.id)[:2]
+        )  # by time
         self._numbers = numbers_for_faults(state, self._faults)
 
     def counted(self) -> Section:

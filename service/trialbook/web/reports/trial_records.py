@@ -15,6 +15,7 @@ from trialbook.trial.model.records import Enrolment, fields
 from trialbook.trial.stream import Trial
 from trialbook.trial.views import listings
 from trialbook.trial.views.overview import TrialDetail
+from trialbook.trial.views.undone import undone_imports
 from trialbook.web.outline import numbers_named_in
 from trialbook.web.reports.document import (
     NOTHING,
@@ -63,8 +64,7 @@ def entered_by(event: Event) -> Content:
 
 def corrections_annex(source: Source[Trial], trial: TrialDetail) -> Section:
     state = source.state
-    histories = (listings.revisions(state, id) for id in state.revisions)
-    pairs = [(made, revision) for made, *later in histories for revision in later]
+    pairs = [(made, revision) for made, *later in listings.shown_revisions(state) for revision in later]
     pairs.sort(key=lambda pair: (pair[1].sequence, pair[0].sequence))
     numbers = numbers_named_in(
         state, (values for _, each in pairs for values in (each.changes, each.previous) if values)
@@ -89,7 +89,27 @@ def corrections_annex(source: Source[Trial], trial: TrialDetail) -> Section:
         Column(Text("By"), 17),
     ]
     block = Table(columns, rows) if rows else Paragraph(Text("No record was corrected or voided."))
-    return Section(pgettext("heading in a report", "Corrections"), [block])
+    return Section(pgettext("heading in a report", "Corrections"), [block, *_undone(source)])
+
+
+def _undone(source: Source[Trial]) -> Iterator[Block]:
+    sentence = Text(
+        "The import {file} of {imported} (records: {records}, of which faults: {faults}) was undone by {name} "
+        "at {time} ({number}). Reason: {reason}"
+    )
+    for each in undone_imports(source.state):
+        file, void = each.first.get("import_file"), each.void
+        said = sentence.fill(
+            file=Text("“{text}”").fill(text=file) if file else record_number(each.first["sequence"]),
+            imported=source.time(each.first["recorded_at"]),
+            records=Number(each.records),
+            faults=Number(each.faults),
+            name=void["recorded_by"],
+            time=source.time(void["recorded_at"]),
+            number=record_number(void["sequence"]),
+            reason=void["reason"],
+        )
+        yield Paragraph(said, "note")
 
 
 def late_entries(source: Source[Trial]) -> list[LateEntries]:

@@ -1,13 +1,12 @@
 // A sheet is previewed after every choice, and stored exactly as it was last previewed.
 // The choices are one query. Each control adds to it, and the server answers with the query tidied.
-import { call } from "./api.js";
+import { call, Refusal } from "./api.js";
 import { attempt } from "./forms.js";
-import { toast } from "./live.js";
 import { t } from "./words.js";
 
 const form = document.getElementById("import");
 const preview = document.getElementById("preview");
-let file, query, guesses, latest;
+let file, query, guesses, latest, shown;
 
 function show(html) {
   const fresh = new DOMParser().parseFromString(html, "text/html");
@@ -21,7 +20,6 @@ function show(html) {
 
 async function choose(more) {
   if (!file) return;
-  const before = query;
   const asked = (latest = {});
   query += `&${more}`;
   preview.setAttribute("aria-busy", "true");
@@ -31,10 +29,19 @@ async function choose(more) {
     if (asked !== latest) return;
     ({ query, guesses } = answer);
     form.elements.enrol.checked = new URLSearchParams(query).has("enrol");
+    shown = answer;
     show(answer.html);
   } catch (refusal) {
     if (asked !== latest) return;
-    query = before;
+    // Back to the last preview, with its Import button. If there is none, the same file can be chosen again.
+    if (shown) {
+      ({ query } = shown);
+      form.elements.enrol.checked = new URLSearchParams(query).has("enrol");
+      show(shown.html);
+    } else {
+      file = null;
+      form.elements.file.value = "";
+    }
     throw refusal;
   } finally {
     if (asked === latest) preview.removeAttribute("aria-busy");
@@ -43,7 +50,7 @@ async function choose(more) {
 
 function start() {
   file = form.elements.file.files[0];
-  latest = null;
+  latest = shown = null;
   guesses = "";
   preview.replaceChildren();
   preview.removeAttribute("aria-busy");
@@ -72,12 +79,39 @@ form?.addEventListener("click", ({ target }) => {
 if (form?.elements.file.files.length) attempt(form, start);
 
 form?.addEventListener("submit", (event) => event.preventDefault());
+
+// An undo first shows what it would do, and is sent with the version that this held for.
+const undoForm = document.querySelector("#undo form");
+let undoUrl, seen;
+
+async function previewUndo() {
+  const answer = await call("POST", `${undoUrl}-preview`);
+  seen = answer.seen;
+  document.getElementById("undo-effect").innerHTML = answer.html;
+  undoForm.querySelector(".danger").hidden = !answer.voided;
+}
+
 document.getElementById("imports")?.addEventListener("submit", (event) => {
   event.preventDefault();
-  const { undo } = event.target.dataset;
   attempt(event.target, async () => {
-    const { voided } = await call("POST", undo, { reason: t("The import was undone.") });
-    if (voided) location.reload();
-    else toast(t("Nothing was voided: later records rest on all that is left of this import."));
+    undoUrl = event.target.dataset.undo;
+    await previewUndo();
+    undoForm.reset();
+    undoForm.querySelector(".problem").replaceChildren();
+    undoForm.querySelector("[data-subject]").textContent = event.target.dataset.file;
+    undoForm.closest("dialog").showModal();
+  });
+});
+undoForm?.addEventListener("submit", (event) => {
+  event.preventDefault();
+  attempt(undoForm, async () => {
+    try {
+      await call("POST", `/v1${undoUrl}?seen=${seen}`, { reason: undoForm.elements.reason.value.trim() || t("None was given.") });
+      location.reload();
+    } catch (refusal) {
+      if (refusal.problem?.code !== "changed_since") throw refusal;
+      await previewUndo();
+      throw new Refusal({ detail: refusal.message });
+    }
   });
 });

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from trialbook.core.questions import record_number
 from trialbook.inspection.trial_account import (
+    IMPORT_UNDONE,
     FaultLeftOut,
     TrialAccount,
     TrialMachine,
@@ -99,13 +100,16 @@ def _fault(fault: FaultLeftOut, account: TrialAccount) -> Text:
 
 
 def _revision(revision: TrialRevision, account: TrialAccount) -> Text:
+    is_undo = revision.type == IMPORT_UNDONE
     changes = Revision.model_construct(previous=revision.before, changes=revision.after)
     # The account already calls records by their numbers.
     numbers = {str(each): str(each) for each in (*revision.before.values(), *revision.after.values())}
     return _parts(
         record_number(revision.sequence),
-        words.EVENTS[revision.type],
-        together(words.EVENTS[revision.record_type], " ", record_number(revision.record)),
+        Text("An import was undone") if is_undo else words.EVENTS[revision.type],
+        None
+        if is_undo
+        else together(words.EVENTS[revision.record_type], " ", record_number(revision.record)),
         changes_of(changes, revision.record_type, account, numbers) if revision.after else None,
         revision.reason and labelled(Text("Reason"), revision.reason),
         together(revision.recorded_by, " ", when(revision.recorded_at, account.timezone)),
