@@ -97,9 +97,7 @@ class Service:
         `job` is a module's function. It waits for the token's turn. `size` is that of an upload in `arguments`.
         """
         try:
-            result: T = await asyncio.wrap_future(
-                LONG_WORK.submit(self._task(token_id, job, arguments, size))
-            )
+            result: T = await LONG_WORK.result_of(self._task(token_id, job, arguments, size))
         except CannotWrite:
             self.database.write_failed = True
             raise

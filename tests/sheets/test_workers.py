@@ -1,7 +1,9 @@
+import asyncio
 import os
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -71,6 +73,17 @@ def test_a_worker_ends_when_its_server_is_killed(servers):
     server.process.kill()
     assert workers
     wait_for(lambda: not any(each.is_running() and each.status() != psutil.STATUS_ZOMBIE for each in workers))
+
+
+def test_a_job_that_nobody_awaits_any_more_gives_up_its_turn():
+    pool = Pool(1, idle_seconds=0)
+
+    async def abandon():
+        with suppress(TimeoutError):
+            await asyncio.wait_for(pool.run("a", time.sleep, 600), 0.1)
+        return await asyncio.wait_for(pool.run("a", abs, -2), 60)
+
+    assert asyncio.run(abandon()) == 2
 
 
 def test_a_problem_comes_back_whole():

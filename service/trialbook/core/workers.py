@@ -6,6 +6,7 @@ would run the main module of the program again in each.
 
 import asyncio
 import copy
+import logging
 import os
 import pickle
 import signal
@@ -26,6 +27,8 @@ from trialbook.core.worker import Caps, Remote
 from trialbook.language import Text
 
 T = TypeVar("T")
+
+logger = logging.getLogger(__name__)
 
 _MEGABYTE = 2**20
 MAX_HELD_BYTES = 128 * _MEGABYTE
@@ -83,8 +86,15 @@ class Pool:
         self._idle: list[tuple[_Worker, threading.Timer]] = []
 
     async def run(self, owner: str, function: Callable[..., T], *arguments: object, size: int = 0) -> T:
-        result: T = await asyncio.wrap_future(self.submit(Task(owner, function, arguments, size)))
+        result: T = await self.result_of(Task(owner, function, arguments, size))
         return result
+
+    async def result_of(self, task: Task) -> Any:
+        """If the caller is cancelled, so is the job."""
+        try:
+            return await asyncio.wrap_future(self.submit(task))
+        finally:
+            task.stop.set()
 
     def submit(self, task: Task) -> Future[Any]:
         with self._lock:
@@ -179,6 +189,9 @@ class _Worker:
             # A library in Rust or C aborts when it is refused memory.
             is_starved = self._process.returncode == -signal.SIGABRT
             cause = self._ended_for or (self._caps.out_of_memory if is_starved else self._caps.died)
+            if not task.stop.is_set():
+                fields = {"code": cause.code, "exit_status": self._process.returncode, "token_id": task.owner}
+                logger.warning("a worker process ended amid its job", extra={"fields": fields})
             raise copy.copy(cause) from None
         except BaseException:
             self.end()
