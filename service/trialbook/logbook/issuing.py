@@ -24,16 +24,16 @@ def set_station(database: Database, station: Station) -> None:
 
 
 def prepare_issue(logbook: Logbook, kind: type[State], id: str, drafts: Sequence[Draft]) -> None:
-    """Before the append: copy the station in, and refuse a number that another stream has."""
+    """Before the append: copy the station in, and refuse a number that was used, also before a restore."""
     station = station_of(logbook.database)
-    with logbook.reading(kind, id) as state:
-        own = {number_key(each.number) for each in issuing_of(state).issues}
     for index, draft in enumerate(drafts):
         if isinstance(draft, ReportIssued):
             with logbook.database.reading() as connection:
-                holder = report_numbers.holder(connection, key := number_key(draft.number))
-            if holder not in (None, kind.stream(id)) and key not in own:
-                raise number_taken(draft.number).at(index)
+                is_taken = report_numbers.is_taken(connection, number_key(draft.number))
+            with logbook.reading(kind, id) as state:
+                # The stream itself tells a retry from a second use of a number that its log holds.
+                if is_taken and not issuing_of(state).named(draft.number):
+                    raise number_taken(draft.number).at(index)
             if station:
                 # Not as something that the client sent, so a retry is the same event whatever the station is then.
                 vars(draft)["station"] = station

@@ -9,25 +9,23 @@ import orjson
 
 from trialbook.core.errors import Conflict, Problem, Refusal
 from trialbook.core.hash_chain import ENVELOPE, Event, arrival
+from trialbook.core.questions import record_number
 from trialbook.core.roles import Caller, Role
-from trialbook.core.streams import Draft, State, parse_draft
-from trialbook.inspection import events as inspection_events
+from trialbook.core.streams import State, parse_draft
 from trialbook.language import Text
 from trialbook.logbook.append import Batch
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.evidence import Progress
+from trialbook.logbook.issuing import reserve_numbers
+from trialbook.logbook.later_decisions import overridden
 from trialbook.logbook.photos import add_photo, check_posted
 from trialbook.logbook.transfer import Export, store_checked
 from trialbook.store import log, tokens
 from trialbook.topics.photos import PhotoAttached, photos_of
-from trialbook.trial.model import events as trial_events
 
-_MODELS: Mapping[str, Mapping[str, type[Draft]]] = {
-    "trial": trial_events.EVENT_MODELS,
-    "inspection": inspection_events.EVENT_MODELS,
-}
 # These vouch for the log as it stood, or copy from another. It stands otherwise now, so a person must decide again.
 _JUDGEMENTS = ("_closed", "_reopened", "_signed", "_issued", "_answered", "_linked", "_unlinked")
+_OVERRIDDEN = Text("{author} had recorded: {lost}. Later {name} recorded {number}, which stands: {what}.")
 
 
 class LeftOut(NamedTuple):
@@ -73,12 +71,29 @@ def merge(logbook: Logbook, file: io.BufferedReader, progress: Progress) -> Merg
         for each in filter(is_taken, events)
     ]
     lost = [each for each in events if each["id"] not in held]
-    refused = [
+    with logbook.database.writing() as connection:
+        reserve_numbers(connection, state)
+    with logbook.reading(type(state), state.id) as present:
+        same = {each["id"]: each for each in events if not is_taken(each)}
+        records = (each for each in lost if not each["type"].endswith(_JUDGEMENTS))
+        yielding = {
+            id: _OVERRIDDEN.fill(
+                author=same[id]["recorded_by"],
+                lost=state.in_words(same[id]),
+                name=later["recorded_by"],
+                number=record_number(later["sequence"]),
+                what=present.in_words(later),
+            )
+            for id, later in overridden(present, held.values(), same, records).items()
+        }
+    refused = [LeftOut(same[id], why) for id, why in yielding.items()] + [
         each
-        for _, together in groupby(lost, arrival)
+        for _, together in groupby((each for each in lost if each["id"] not in yielding), arrival)
         for each in _post_again(logbook, state, list(together), roles)
     ]
-    return Merged(stream, len(lost) - len(refused), left_out + refused)
+    return Merged(
+        stream, len(lost) - len(refused), sorted(left_out + refused, key=lambda each: each.event["sequence"])
+    )
 
 
 def _post_again(
@@ -102,7 +117,7 @@ def _batch(logbook: Logbook, state: State, event: Event, roles: Mapping[str, Rol
     """In its author's name, and with its fingerprint, so that a phone which sends it again is told that it is there."""
     if event["type"].endswith(_JUDGEMENTS):
         raise Refusal("diverged_log", Text("An engineer must do this again, if it still holds."))
-    models = _MODELS[state.kind]
+    models = state.models
     draft = parse_draft(
         {name: event[name] for name in models[event["type"]].model_fields if name in event}, models
     )

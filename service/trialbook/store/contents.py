@@ -1,6 +1,7 @@
 """A SQLite database as a whole: whether it has changed, and what a restore keeps of the one that it replaces."""
 
 import sqlite3
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from hashlib import sha256
 from pathlib import Path
@@ -38,6 +39,7 @@ _CARRIED = {
     "station": ["INSERT OR REPLACE INTO main.notes SELECT * FROM replaced.notes WHERE name = 'station'"],
     "report_numbers": [_with_newer("report_numbers")],
 }
+_INSTALLATION = "SELECT value FROM notes WHERE name = 'installation'"
 _SHARED = """
     SELECT 1 FROM tokens JOIN replaced.tokens USING (hash)
     UNION ALL SELECT 1 FROM events JOIN replaced.events USING (stream, sequence, hash) WHERE sequence = 1
@@ -70,7 +72,7 @@ def is_in_use(path: Path) -> bool:
 def installation(path: Path) -> str | None:
     """What a database and all its backups have in common. One of format 1 has nothing of the kind."""
     with closing(sqlite3.connect(path)) as connection, suppress(sqlite3.OperationalError):
-        return str(connection.execute("SELECT value FROM notes WHERE name = 'installation'").fetchone()[0])
+        return str(connection.execute(_INSTALLATION).fetchone()[0])
     return None
 
 
@@ -93,3 +95,17 @@ def carry_over(replaced: Path, restored: Path, made_by: str | None) -> list[str]
                 continue
             carried.append(table)
     return carried
+
+
+def carry_numbers(backups: Iterable[Path], restored: Path, made_by: str | None) -> None:
+    """Later backups know which report numbers were used, also when the database itself is lost."""
+    with closing(sqlite3.connect(restored)) as connection, connection:
+        for backup in backups:
+            # Immutable, so that nothing is locked or written in the backup folder.
+            address = f"{backup.resolve().as_uri()}?immutable=1"
+            with suppress(sqlite3.Error), closing(sqlite3.connect(address, uri=True)) as other:
+                if other.execute(_INSTALLATION).fetchall() == [(made_by,)]:
+                    numbers = other.execute("SELECT number, stream FROM report_numbers").fetchall()
+                    connection.executemany(
+                        "INSERT OR IGNORE INTO report_numbers (number, stream) VALUES (?, ?)", numbers
+                    )

@@ -17,15 +17,11 @@ class ReportNumberRow(SQLModel, table=True):
 _numbers = table(ReportNumberRow)
 
 
-def holder(connection: Connection, number: str) -> str | None:
-    """The stream that has it."""
-    stream: str | None = connection.scalar(select(_numbers.c.stream).where(_numbers.c.number == number))
-    return stream
+def is_taken(connection: Connection, number: str) -> bool:
+    return connection.scalar(select(_numbers.c.stream).where(_numbers.c.number == number)) is not None
 
 
 def take(connection: Connection, number: str, stream: str) -> bool:
-    """False if another stream has it. Of two that race, the second waits for the first to commit."""
-    connection.execute(
-        upsert(connection, _numbers).on_conflict_do_nothing(), {"number": number, "stream": stream}
-    )
-    return holder(connection, number) == stream
+    """False if it was taken. Of two that race, the second waits for the first to commit."""
+    statement = upsert(connection, _numbers).values(number=number, stream=stream).on_conflict_do_nothing()
+    return connection.execute(statement, execution_options={"preserve_rowcount": True}).rowcount == 1

@@ -58,6 +58,7 @@ def restore(backup: Path, path: Path, opened: Opener, progress: evidence.Progres
         except Problem as problem:
             message = Text("{file} cannot be restored, and nothing was changed. Try an earlier backup.")
             raise Refusal("unusable_backup", message.fill(file=backup), errors=[problem]) from problem
+        contents.carry_numbers(backup.parent.glob("*-backup-*.db"), restored, made_by)
         if not any(Path(f"{path}{part}").exists() for part in _PARTS):
             restored.replace(path)
             return Restoration(None, [], None)
