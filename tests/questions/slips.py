@@ -85,6 +85,20 @@ def sent_again(type, *, next_morning=False, own_words=False):
     return slip
 
 
+def days_later(type):
+    def slip(random, records):
+        old, _ = pick(random, records, (type, "id"))
+        at = old.at + timedelta(random.randint(2, 7))
+        event = old.event | {"id": "slip", "occurred_at": at.isoformat()}
+        if type == FAULT:
+            event["at_hours"] = None
+        elif "hours" in event:
+            event["hours"] = round(event["hours"] * random.uniform(0.4, 1.8), 1)
+        return records, [Sent(event, at, random.choice([DRIVER, MECHANIC]))], "slip"
+
+    return slip
+
+
 def after_withdrawal(random, records):
     withdrawal, _ = pick(random, records, ("machine_withdrawn", "id"))
     like, _ = pick(random, [each for each in records if each.event.get("machine") == "B"], (SHIFT, "hours"))
@@ -126,6 +140,8 @@ SLIPS = {
     "a fault sent twice": [sent_again(FAULT), sent_again(FAULT, next_morning=True)],
     "a fault sent again in other words": [sent_again(FAULT, own_words=True)],
     "a repair sent twice": [sent_again(REPAIR), sent_again(REPAIR, next_morning=True)],
+    "a fault sent again days later": [days_later(FAULT)],
+    "a repair logged again with another time": [days_later(REPAIR)],
     "hours or work hours, × 10 or ÷ 10": [
         scaled(by, (SHIFT, "hours"), (SHIFT, "work_hours")) for by in (10, 0.1)
     ],

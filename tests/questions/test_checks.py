@@ -5,7 +5,18 @@ from datetime import date, timedelta
 import pytest
 
 from tests.questions.desk import DRIVER, MECHANIC, Desk
-from tests.support.events import correct, enrol, reading, repair, replacement, ruling, shift, void, withdraw
+from tests.support.events import (
+    answer,
+    correct,
+    enrol,
+    reading,
+    repair,
+    replacement,
+    ruling,
+    shift,
+    void,
+    withdraw,
+)
 from tests.support.events import fault as any_fault
 from trialbook.core import times
 from trialbook.trial.questions import repeats
@@ -129,6 +140,56 @@ def test_a_meter_reading_without_its_point(later):
     desk.send_each(reading(6, on=day(1)), reading(215, id="r", on=day(later)))
     assert (desk.outcome[0], only(desk)) == ("pass", ("meter_jump", ("r",), True))
     assert next(desk.trial.questions()).text.en.endswith("Is 215 meant to be 21.5?")
+
+
+JANUARY = "2026-01-10"
+
+
+@pytest.mark.parametrize(
+    ("start", "readings", "doubted"),
+    [
+        (125, [1258], ("r0", "m")),
+        (125, [1258, 1266, 1274], ("r0", "m")),  # the start is the slip
+        (30, [60, 90, 240], ("r2",)),
+    ],
+)
+def test_one_reading_that_does_the_whole_plan(start, readings, doubted):
+    desk = Desk(TILLER).send(enrol(id="m", meter_start=start, on=JANUARY))
+    for n, value in enumerate(readings):
+        desk.send(reading(value, id=f"r{n}", on=day(n + 1 if start > 100 else 25 * n + 1)))
+    assert (desk.outcome[0], only(desk)[1:]) == ("pass", (doubted, True))
+    if readings == [1258]:
+        assert only(desk)[0] == "plan_in_one_record"
+        assert next(desk.trial.questions()).text.en.endswith("Is 1258 meant to be 125.8?")
+
+
+def test_one_area_that_does_the_whole_plan():
+    desk = Desk(CULTIVATOR).send(enrol(working_width_m=1.5, meter_start=0), reading(9, on=day(1)))
+    assert desk.send(shift(id="x", area_hm2=190, on=day(1))).asked() == {"plan_in_one_record": [("x",)]}
+
+
+def decisive(desk):
+    return {each.code: each.decisive for each in desk.trial.questions("open")}
+
+
+@pytest.mark.parametrize("in_one_record", [False, True])
+def test_a_slip_does_not_hide_that_another_question_is_decisive(in_one_record):
+    desk = harvester().send(*faults(5), fault(id="x", on=day(12), caused_by="f5", repair_hours=1))
+    desk.send(correct("x" if in_one_record else "f1", repair_hours=45))
+    assert (desk.outcome[0], decisive(desk)) == ("fail", {"long_repair": True, "fault_consequence": True})
+    assert desk.trial.project() == desk.replayed().project()
+    long = next(each for each in desk.trial.questions() if each.code == "long_repair")
+    assert decisive(desk.send(answer(long.id))) == {"fault_consequence": False}
+
+
+def test_three_slips_are_decisive_between_them_and_a_fourth_that_moves_nothing_is_not():
+    desk = harvester().send(*faults(5))
+    desk.send_each(*(each | {"id": f"again{n}"} for n, each in enumerate(faults(3))), by=MECHANIC)
+    desk.send(correct("f5", parts_cost=450_000))
+    assert [(each.code, each.decisive) for each in desk.trial.questions()] == [
+        ("cost_unlikely", False),
+        *[("fault_twice", True)] * 3,
+    ]
 
 
 def test_a_shift_dated_by_a_reset_phone():

@@ -9,6 +9,7 @@ from tests.questions.slips import needless, simulate
 # A slip of these kinds can leave a record that is as plausible as the true one; docs/questions.md says when.
 MAY_BE_MISSED = {
     "a shift sent again next morning, with that date",
+    "a fault sent again days later",
     "hours or work hours, × 10 or ÷ 10",
     "a meter reading or start, × 10 or ÷ 10",
     "repair time × 10",

@@ -149,7 +149,12 @@ class History:
         return e.correct(target["id"], **self.random.choice(choices[target["type"]]))
 
     def _ruling(self):
-        return e.ruling(self._earlier("fault_reported")["id"], self.random.choice(SEVERITIES))
+        return e.ruling(
+            self._earlier("fault_reported")["id"],
+            self.random.choice(SEVERITIES),
+            **self._maybe(0.3, related=False, unrelated_reason="external"),
+            **self._maybe(caused_by=self.random.choice([None, self._earlier("fault_reported")["id"]])),
+        )
 
     def _void(self):
         return e.void(self.random.choice(self.accepted)["id"])

@@ -42,7 +42,9 @@ class Naive:
                     }
                 case "fault_ruled":
                     ruled = {name: event.get(name) for name in ("severity", "related", "unrelated_reason")}
-                    records[event["fault"]] = records[event["fault"]] | ruled
+                    ruled |= {"caused_by": event["caused_by"]} if "caused_by" in event else {}
+                    merged = records[event["fault"]] | ruled
+                    records[event["fault"]] = {k: v for k, v in merged.items() if v is not None}
                 case "trial_amended":
                     self.rules |= event["changes"].get("rules", {})
                     self.production = event["changes"].get("production", self.production)
@@ -134,11 +136,12 @@ class Naive:
         """(first cause, severity, all its faults and repairs) for each fault that counts."""
         faults = {f["id"]: f for f in self.of("fault_reported", machine=machine["machine"])}
 
-        def cause(f):
-            return cause(faults[f["caused_by"]]) if "caused_by" in f else f
+        def lineage(f):
+            return [f, *lineage(faults[f["caused_by"]])] if "caused_by" in f else [f]
 
-        for first in [f for f in faults.values() if "caused_by" not in f]:
-            chain = [f for f in faults.values() if cause(f) is first]
+        related = [f for f in faults.values() if all(each.get("related", True) for each in lineage(f))]
+        for first in [f for f in related if "caused_by" not in f]:
+            chain = [f for f in related if lineage(f)[-1] is first]
             severity = min((f["severity"] for f in chain), key=SEVERITIES.index)
             if "at_hours" in first or "meter_reading" in first:
                 age = (
@@ -154,11 +157,7 @@ class Naive:
                     for r, a, b in self.engine_steps(machine)
                 )
                 past = ran_on and earlier >= self.cut
-            if (
-                first.get("related", True)
-                and not past
-                and (severity != "minor" or self.production == "prototype")
-            ):
+            if not past and (severity != "minor" or self.production == "prototype"):
                 ids = [f["id"] for f in chain]
                 yield first, severity, chain + [r for r in self.of("repair_logged") if r["fault"] in ids]
 
@@ -189,7 +188,8 @@ class Naive:
                     severities.append(severity)
                     repaired += is_repaired(parts)
                 still_open += (end is None or when(first["occurred_at"]) < end) and not is_repaired(parts)
-                goes_on = any(p.get("finished") is False for p in parts) and not is_repaired(parts)
+                is_over = is_repaired(parts) and (end is None or when(first["occurred_at"]) < end)
+                goes_on = any(p.get("finished") is False for p in parts) and not is_over
                 for part in parts:
                     if inside(when(part["occurred_at"])):
                         time = exact(part.get("repair_hours", part.get("hours")))

@@ -7,8 +7,10 @@ from playwright.sync_api import expect
 
 from tests.support.client import ok
 from tests.support.events import (
+    amend,
     answer,
     close,
+    correct,
     enrol,
     fault,
     objection,
@@ -59,14 +61,14 @@ def test_an_engineer_settles_every_kind_of_question(browse, station, trial):
     put_photo(api, "again", picture(), trial)
 
     page = visit(browse, station, trial, api.token("engineer", name="Wang"), "terms")
-    expect(page.locator("main > header")).to_contain_text(re.compile(r"Fail\s+4 open questions, 1 decisive"))
+    expect(page.locator("main > header")).to_contain_text(re.compile(r"Fail\s+2 open questions, 1 decisive"))
     button(page, "Close the trial").click()
-    page.locator("dialog[open]").get_by_role("link", name="4 open questions, 1 decisive").click()
+    page.locator("dialog[open]").get_by_role("link", name="2 open questions, 1 decisive").click()
     asked, unruled = page.locator("#open .question"), page.locator("#unruled .question")
     expect(asked.first).to_contain_text(re.compile("Decisive.*sent again.*Zhao.*Li", re.DOTALL))
     expect(asked.first.locator(".thumbnails img")).to_be_visible()
     in_dialog(page, button(asked.first, "Void").first, "Void it")
-    expect(page.locator("main > header")).to_contain_text(re.compile(r"Pass\s+3 open questions\s"))
+    expect(page.locator("main > header")).to_contain_text(re.compile(r"Pass\s+1 open question\s"))
     assert round(api.metrics(trial)["availability_pct"], 2) == 96.15
 
     button(asked.filter(has_text="Blade"), "Rule").click()
@@ -76,13 +78,14 @@ def test_an_engineer_settles_every_kind_of_question(browse, station, trial):
     dialog.get_by_label("Related or not").select_option(label="Related (B.2.2)")
     dialog.get_by_label(re.compile(r"^\s*Cause")).fill("A bad weld")
     button(dialog, "Save the ruling").click()
-    expect(asked).to_have_count(2)
+    expect(asked).to_have_count(0)
     blade = faults(station, trial)["Blade"]
     assert (blade["severity"], blade["counted"], blade["ruling"]["cause"]) == ("serious", True, "A bad weld")
 
-    button(page.locator("#open"), "Select all").click()
+    button(page.locator("#unruled"), "Select all").click()
+    unruled.filter(has_text="Gearbox").get_by_role("checkbox").uncheck()
     in_dialog(page, button(page, "Confirm the selected 2"), "Confirm", Why_they="Seen on site")
-    expect(page.get_by_text("No question is open")).to_be_visible()
+    expect(unruled).to_have_count(1)
     assert faults(station, trial)["Lamp"]["ruling"]["reason"] == "Seen on site"
     expect(unruled).to_contain_text([MARKUP])
     button(unruled, "Confirm").click()
@@ -105,6 +108,65 @@ def test_an_engineer_settles_every_kind_of_question(browse, station, trial):
     )
 
 
+def test_a_merge_is_never_kept_in_silence_nor_in_bulk(browse, station, trial):
+    api = station.api
+    api.record(*SEASON, *(broke(f"Part {n}", day=n, repair_hours=1) for n in range(1, 6)), trial=trial)
+    api.record(correct("Part 5", description=MARKUP), correct("Part 1", repair_hours=45), trial=trial)
+    api.record(broke("Pump", day=9, repair_hours=1, caused_by="Part 5"), trial=trial)
+    api.record(broke("Lamp", "minor", 11, repair_hours=0.5), trial=trial)
+    page = visit(browse, station, trial, api.token("engineer"))
+    asked, unruled = page.locator("#open .question"), page.locator("#unruled .question")
+    expect(page.locator("main > header")).to_contain_text("2 open questions, 2 decisive")
+    expect(asked.get_by_role("checkbox")).to_have_count(0)
+    expect(unruled).to_have_count(5)
+    button(page, "Select all that count").click()
+    in_dialog(page, button(page, "Confirm the selected 4"), "Confirm")
+    expect(unruled).to_contain_text(["Lamp"])
+    assert [id for id, each in faults(station, trial).items() if not each["ruling"]] == [
+        "Part 1",
+        "Pump",
+        "Lamp",
+    ]
+
+    api.record(correct("Part 1", repair_hours=0.75), trial=trial)
+    page.reload()
+    asked.filter(has_text="Pump").get_by_role("button").first.click()
+    dialog = page.locator("dialog[open]")
+    expect(dialog.locator("[data-alleged]")).to_contain_text(
+        f"#27 · A · 2026-06-05 · General · Part 5 · {MARKUP[:9]}"
+    )
+    button(dialog, "Save the ruling").click()
+    expect(dialog.locator("[name=stands]:invalid")).to_have_count(2)
+    dialog.get_by_role("radio", name="Only a consequence").check()
+    button(dialog, "Save the ruling").click()
+    expect(asked.filter(has_text="Pump")).to_have_count(0)
+    assert (api.metrics(trial)["verdict"], faults(station, trial)["Pump"]["ruling"]["caused_by"]) == (
+        "pass",
+        "Part 5",
+    )
+
+    tab(page, "Faults")
+    pump = page.get_by_role("row", name="Pump")
+    pump.get_by_text("History and changes").click()
+    button(pump, "Rule").click()
+    dialog.get_by_role("radio", name="A fault of its own").check()
+    button(dialog, "Save the ruling").click()
+    expect(pump.locator(".ruling")).to_contain_text("A fault of its own")
+    assert (round(api.metrics(trial)["mtbf_hours"], 1), api.metrics(trial)["verdict"]) == (33.3, "fail")
+
+
+def test_a_ruling_asks_before_it_leaves_a_fault_out_as_past_the_cut(browse, station, trial):
+    station.api.record(
+        *SEASON, shift(10, 8, on="2026-06-21"), broke("Pump", day=21, repair_hours=1), trial=trial
+    )
+    page = visit(browse, station, trial, station.api.token("engineer"))
+    in_dialog(page, button(page, "Rule"), "Save the ruling")
+    expect(page.locator("dialog[open] [type=checkbox]:invalid")).to_be_visible()
+    page.get_by_label("It happened after the cut").check()
+    button(page, "Save the ruling").click()
+    expect(page.get_by_text("No question is open")).to_be_visible()
+
+
 def test_a_witness_objects_to_a_ruling_of_a_closed_trial_and_reads_the_answer(browse, station, trial):
     api = station.api
     api.record(*SEASON, broke("Blade", repair_hours=1), ruling("Blade", "serious"), close(), trial=trial)
@@ -118,6 +180,10 @@ def test_a_witness_objects_to_a_ruling_of_a_closed_trial_and_reads_the_answer(br
     expect(asked.get_by_role("button")).to_have_text(["Answer"])
     in_dialog(engineer, button(asked, "Answer"), "Save the answer", Answer="The shaft was ruined")
     expect(engineer.locator("#answered")).to_contain_text("The shaft was ruined")
+
+    amending = button(engineer, "Amend the answer")
+    in_dialog(engineer, amending, "Save the answer", Answer="The shaft was ruined by fatigue")
+    expect(engineer.locator("#answered")).to_contain_text("by fatigue")
 
     for name in ("Faults", "Review", "Records"):
         tab(witness, name)
@@ -193,20 +259,20 @@ def test_machines_are_serviced_and_renamed_and_a_reading_keeps_its_shift(browse,
 
 def test_hundreds_of_questions_are_paged_with_the_decisive_one_first(api):
     api.open()
-    api.record(*SEASON, *(broke(f"Bolt {n}", "minor", repair_hours=0.01) for n in range(120)))
+    api.record(*SEASON, *(broke(f"Bolt {n}", repair_hours=0, **UNRELATED) for n in range(120)))
     for n in range(60):
-        api.record(broke(f"Nut {n}", "minor", 6, repair_hours=0.01))
-    api.record(broke("Fan", day=7, repair_hours=45))
+        api.record(broke(f"Nut {n}", day=6, repair_hours=0, **UNRELATED))
+    api.record(amend(rules={"min_mtbf_hours": None}), broke("Fan", day=7, repair_hours=45))
     assert "62 open questions, 1 decisive" in read(api, "/")
     first, second = (api.get(f"/trials/t1/review?page={page}&lang=en").text for page in (1, 2))
     assert [page.count('id="question-') for page in (first, second)] == [50, 12]
     assert re.findall(r'id="question-([^"]+)', first)[:3] == [
-        "203-long_repair",
-        "23-fault_minor",
-        "143-fault_minor",
+        "204-long_repair",
+        "23-fault_unrelated",
+        "143-fault_unrelated",
     ]
     assert "All 120 records of this question" in first
-    assert "Bolt 119" in read(api, "/trials/t1/review", question="23-fault_minor", page=3)
+    assert "Bolt 119" in read(api, "/trials/t1/review", question="23-fault_unrelated", page=3)
     assert "Open questions 62" in read(api, "/trials/t1/review", question="gone")
 
 

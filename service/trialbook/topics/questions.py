@@ -219,6 +219,11 @@ class Questioned(State):
                     each.id, each.code, each.text, each.records, each.decisive(), answer, each.objection
                 )
 
+    def open_doubts(self, about: Collection[str]) -> list[Doubt]:
+        """The stream's own open questions that name one of these records, without the cost of `decisive`."""
+        named = (each for each in self._own_about(about) if not set(about).isdisjoint(each.records))
+        return [each for each in named if self.answers.holding(each.id, each.basis) is None]
+
     def _own_about(self, records: Collection[str]) -> Iterable[Doubt]:
         """At least those that name one of the records."""
         return self._doubts()

@@ -16,7 +16,7 @@ from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.state import TrialState
 from trialbook.trial.views.event_words import in_words
 from trialbook.trial.views.overview import project
-from trialbook.trial.views.questions import doubt_of
+from trialbook.trial.views.questions import doubts_of
 
 _NOT_SENT = ENVELOPE - {"id"} | {"basis", "recorded_as"}
 
@@ -44,13 +44,13 @@ class Trial(TrialState):
         return verdict_status(self)
 
     def _doubts(self) -> Iterable[Doubt]:
-        return [doubt_of(self, each) for each in self._examined().all()]
+        return doubts_of(self, index := self._examined(), index.all())
 
     def _own_named(self, id: str) -> Iterable[Doubt]:
-        return [doubt_of(self, each) for each in self._examined().named(id)]
+        return doubts_of(self, index := self._examined(), index.named(id))
 
     def _own_about(self, records: Collection[str]) -> Iterable[Doubt]:
-        return [doubt_of(self, each) for each in self._examined().about(records)]
+        return doubts_of(self, index := self._examined(), index.about(records))
 
     def _turns_on(self, id: str) -> bool:
         return turns_on(self, self._subjects.get(id, id))

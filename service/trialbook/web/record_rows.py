@@ -28,6 +28,20 @@ def confirmation(trial: TrialState, fault: str) -> Event:
     return {"type": "fault_ruled", "fault": fault, **classification(trial.fault(fault)), "cause": cause}
 
 
+def ruling_form(trial: TrialState, fault: Fault) -> Event:
+    """What the ruling dialog opens with. What only an operator has said about a cause is left to be chosen."""
+    is_ruled = bool(trial.rulings.get(fault.id))
+    stands = "own" if fault.caused_by is None else "consequence" if is_ruled else None
+    alleged = fault.caused_by and fields(trial.fault(fault.caused_by))
+    asked = trial.open_doubts([fault.id]) if trial.group_of(fault).past_cut else ()
+    return confirmation(trial, fault.id) | {
+        "stands": stands,
+        "alleged": alleged,
+        "machine": fault.machine,
+        "in_doubt": "cut" if any(each.code == "fault_past_cut" for each in asked) else "",
+    }
+
+
 def standing_records(trial: TrialState, ids: Iterable[str]) -> dict[str, Event]:
     """Those of the records that are not voided, as they stand now, with what bears on changing them."""
     standing = {}
@@ -35,6 +49,7 @@ def standing_records(trial: TrialState, ids: Iterable[str]) -> dict[str, Event]:
         partner = entered_with(trial, record)
         standing[record.id] = fields(record) | {
             "confirmation": confirmation(trial, record.id) if isinstance(record, Fault) else None,
+            "ruling_form": ruling_form(trial, record) if isinstance(record, Fault) else None,
             "was_ruled": record.id in trial.rulings,
             "repaired_by": {fields(each)["token_id"] for each in trial.repairs_of(record.id)},
             "partner": partner and fields(partner),

@@ -204,7 +204,10 @@ def _check_fault(machine: Machine, new: Fault) -> None:
     # Against every earlier link, since one in between may state no age or no time of day.
     for earlier, later in product(faults.with_causes(cause), own):
         _check_order(machine, earlier, later, "caused_by")
-    if len({fault.id for fault in (*own, *faults.with_consequences(faults.first_cause(cause)))}) > MAX_GROUP:
+    if (
+        len({fault.id for fault in (*own, *faults.with_consequences(faults.with_causes(cause)[-1]))})
+        > MAX_GROUP
+    ):
         message = Text(
             "A fault and its consequences may be {limit} reports at most. Describe further damage in one of them."
         )

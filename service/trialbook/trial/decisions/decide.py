@@ -68,6 +68,8 @@ def decide(trial: TrialState, draft: Draft, caller: Caller, present: int) -> Eve
         check_swap(trial, target, None, {})
         _note_role(event, target, caller)
     elif isinstance(draft, FaultRuled):
+        if "caused_by" in draft.sent():
+            event["caused_by"] = draft.caused_by
         check_ruling(trial, event)
     elif isinstance(draft, MachineRenamed):
         check_renaming(trial, event["machine"], draft.to)

@@ -7,6 +7,7 @@ from trialbook.core.errors import Closed, Conflict, Forbidden, UnknownFault
 from trialbook.core.hash_chain import Event
 from trialbook.core.roles import Caller
 from trialbook.language import Text
+from trialbook.trial.decisions.checks import check_swap
 from trialbook.trial.model.records import Fault, Record
 from trialbook.trial.model.rulings import reclassifies, ruled_changes
 from trialbook.trial.state import TrialState
@@ -28,6 +29,8 @@ def check_ruling(trial: TrialState, event: Event) -> None:
             "The trial is closed, so a ruling can only confirm the fault as it stands. Reopen it first."
         )
         raise Closed("trial_closed", message)
+    if event.get("caused_by") not in (None, fault.caused_by):
+        check_swap(trial, fault, fault._replace(caused_by=event["caused_by"]), {})
 
 
 def check_unruled(

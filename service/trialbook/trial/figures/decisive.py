@@ -1,44 +1,52 @@
 """Whether a question is decisive: the records are taken the other way, judged, and put back."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from random import Random
 
-from trialbook.core import times
+from trialbook.core.questions import question_order
+from trialbook.trial.figures.other_ways import Swap, Way, as_counted, other_ways, without
 from trialbook.trial.figures.verdict import verdict_status
-from trialbook.trial.model.events import SEVERITIES
-from trialbook.trial.model.records import (
-    READERS,
-    Enrolment,
-    Fault,
-    Maintenance,
-    Reading,
-    Record,
-    Repair,
-    Shift,
-    fields,
-)
-from trialbook.trial.questions.fewer_faults import worst_stated
+from trialbook.trial.model.records import Fault, Reading, Record
 from trialbook.trial.questions.findings import Finding
 from trialbook.trial.state import TrialState
 
 # The findings of one question are tried all together, and this many of them also one by one.
 _TRIED_SINGLY = 20
-_MU_A_HECTARE = 15
+_TRIED_TOGETHER = 50  # open questions
+_STEPS = 400  # in all orders of them
 
-Swap = tuple[Record | None, Record | None]
-Way = Sequence[Swap]  # one other way to take the records
+Outcome = tuple[object, object]
 
 
 def is_decisive(trial: TrialState, findings: Sequence[Finding]) -> bool:
-    if not trial.terms.rules.gives_verdict or findings[0].code in ("fault_undescribed", "cost_unlikely"):
-        return False
-    ways = [list(_ways(trial, each)) for each in findings]
-    tries = [way for own in ways[:_TRIED_SINGLY] for way in own]
-    if len(ways) > 1:
-        for choice in range(max(map(len, ways))):
-            chosen = (swap for own in ways if choice < len(own) for swap in own[choice])
-            tries.append(list({swap[0] or swap[1]: swap for swap in chosen}.values()))  # one for each record
-    return _any_changes(trial, tries)
+    return trial.terms.rules.gives_verdict and _any_changes(trial, _ways(trial, findings))
+
+
+def decisive_together(trial: TrialState, questions: Mapping[str, Sequence[Finding]]) -> set[str]:
+    """The ids of those that change the outcome once some of the others are taken the other way.
+
+    They are taken one after another, in many orders. The orders are drawn from a fixed seed, so that the result
+    is the same everywhere. For two or three questions, that is as good as trying all.
+    """
+    if not trial.terms.rules.gives_verdict or len(questions) < 2:
+        return set()
+    first = sorted(questions, key=question_order)[:_TRIED_TOGETHER]
+    ways = {id: own for id in first if (own := _ways(trial, questions[id][:_TRIED_SINGLY]))}
+    draw, found = Random(0).random, set()
+    orders = {
+        tuple((id, int(draw() * len(ways[id]))) for id in sorted(ways, key=lambda _: draw()))
+        for _ in range(_STEPS // len(ways) if len(ways) > 1 else 0)
+    }
+    now = _outcome(trial)
+    for order in orders:
+        before = now
+        with _trying(trial) as take:
+            for id, choice in order:
+                if (after := take(ways[id][choice])) != before:
+                    found.add(id)
+                before = after
+    return found
 
 
 def turns_on(trial: TrialState, id: str) -> bool:
@@ -48,168 +56,59 @@ def turns_on(trial: TrialState, id: str) -> bool:
         return False
     if isinstance(record, Fault):
         counts = id in trial.records and not trial.group_of(record).excluded
-        return _any_changes(trial, [_without(record) if counts else _counted(trial, record)])
+        return _any_changes(trial, [without(record) if counts else as_counted(trial, record)])
     is_replacement = isinstance(record, Reading) and record.new_value is not None  # later readings need it
-    return id in trial.records and not is_replacement and _any_changes(trial, [_without(record)])
+    return id in trial.records and not is_replacement and _any_changes(trial, [without(record)])
+
+
+def _ways(trial: TrialState, findings: Sequence[Finding]) -> list[Way]:
+    ways = [list(other_ways(trial, each)) for each in findings]
+    tries = [way for own in ways[:_TRIED_SINGLY] for way in own]
+    if len(ways) > 1:
+        for choice in range(max(map(len, ways))):
+            chosen = (swap for own in ways if choice < len(own) for swap in own[choice])
+            tries.append(list({swap[0] or swap[1]: swap for swap in chosen}.values()))  # one for each record
+    return [way for way in tries if way]
 
 
 def _any_changes(trial: TrialState, ways: Iterable[Way]) -> bool:
     now = _outcome(trial)
-    return any(_outcome_with(trial, way) != now for way in ways if way)
+    for way in ways:
+        with _trying(trial) as take:
+            if take(way) != now:
+                return True
+    return False
 
 
-def _outcome(trial: TrialState) -> tuple[object, object]:
+def _outcome(trial: TrialState) -> Outcome:
     verdict, _, can_still_pass = verdict_status(trial)
     return verdict, can_still_pass
 
 
-def _outcome_with(trial: TrialState, way: Way) -> tuple[object, object]:
-    done: list[Swap] = []
-    try:
+@contextmanager
+def _trying(trial: TrialState) -> Iterator[Callable[[Way], Outcome]]:
+    """Gives a function that takes records another way, on top of the ways that it took before."""
+    ledger, done = trial.ledger, list[Swap]()
+
+    def take(way: Way) -> Outcome:
         for old, new in way:
-            trial.ledger.swap(old, new)
-            done.append((old, new))
+            record = old or new
+            present = record and ledger.records.get(record.id)
+            if (present is None) == (old is None):  # else another way has removed or added it
+                swap = present, _rebased(present, old, new)
+                ledger.swap(*swap)
+                done.append(swap)
         return _outcome(trial)
+
+    try:
+        yield take
     finally:
         for old, new in reversed(done):
-            trial.ledger.swap(new, old)
+            ledger.swap(new, old)
 
 
-def _ways(trial: TrialState, finding: Finding) -> Iterator[Way]:
-    record = finding.record
-    match finding.code, record:
-        case (("shift_twice" | "reading_twice" | "fault_twice" | "repair_twice"), _):
-            yield from map(_without, finding.records)
-        case "correction_undone", _:
-            yield [(record, _as_last_corrected(trial, record))]
-        case "repair_shortened", Fault():
-            yield [(record, _with_time(record, record.time + finding.usual - finding.stated))]
-        case "after_withdrawal", _:
-            yield _without(record)
-        case "date_far", Shift() | Fault():
-            yield from _redated(trial, record)
-        case "work_hours_missing", Shift():
-            yield [(record, record._replace(work=record.hours or _unstated_share(trial, record), unstated=0))]
-            yield [(record, record._replace(unstated=0))]
-        case "work_hours_missing", Reading():
-            hours = trial.machines[record.machine].usage.used.engine
-            yield [
-                (
-                    None,
-                    Shift(
-                        0, 0, f"/{record.id}", record.machine, date.min, False, 0, hours, 0, 0, record.packed
-                    ),
-                )
-            ]
-        case (("long_day" | "meter_jump"), Reading()):
-            yield from _reread(record, finding)
-        case _, Shift():
-            yield from _rescaled_shift(record, finding)
-        case (("long_repair" | "repair_unlikely"), Fault() | Repair()):
-            longer = finding.code == "repair_unlikely" and not finding.usual
-            for factor in (60, 10) if longer else (1 / 60, 1 / 10):
-                yield [(record, _with_time(record, round(record.time * factor)))]
-        case "width_unlikely", Enrolment():
-            yield from ([(record, record._replace(width=finding.stated // by or 1))] for by in (10, 100))
-        case (("area_in_doubt" | "no_area_at_first_fault"), Fault()):
-            by_date = trial.machines[record.machine].area_before_first_fault
-            yield [(record, record._replace(at_area=by_date))]
-        case (("age_in_doubt" | "cut_in_doubt" | "age_out_of_order"), Fault()):
-            logged = trial.machines[record.machine].usage.used.logged
-            for each in finding.records:
-                assert isinstance(each, Fault)
-                yield from ([(each, each._replace(at_hours=age, meter_reading=None))] for age in (0, logged))
-                if each.at_area:
-                    yield from (
-                        [(each, each._replace(at_area=area))]
-                        for area in (each.at_area * 10, each.at_area // 10)
-                    )
-        case _, Fault():
-            yield _counted(trial, record)
-
-
-def _without(record: Record) -> Way:
-    if isinstance(record, Fault):  # its consequences and repairs still need it
-        return [(record, record._replace(related=False, caused_by=None))]
-    return [(record, None)] if isinstance(record, Shift | Reading | Repair | Maintenance) else []
-
-
-def _counted(trial: TrialState, fault: Fault) -> Way:
-    """As a fault of its own, related, within the cut, and as severe as it was ever said to be."""
-    severity = min(worst_stated(trial.history(fault.id)), "general", key=SEVERITIES.index)
-    counted = fault._replace(related=True, caused_by=None, at_hours=0, meter_reading=None, severity=severity)
-    if fault.id in trial.records:
-        return [(fault, counted)]
-    machine = trial.machines.get(fault.machine)
-    if machine is None or machine.enrolment.spare:
-        return []
-    return [(None, counted), *((None, each) for each in trial.voided_with(fault.id))]
-
-
-def _as_last_corrected(trial: TrialState, record: Record) -> Record:
-    """As an engineer left it, but still tied to the machine and the fault that it names now."""
-    first, *corrections = trial.history(record.id)
-    last = max(at for at, each in enumerate(corrections) if each["token_id"] != first["token_id"])
-    for each in corrections[: last + 1]:
-        first |= each["changes"]
-    first |= {name: fields(record).get(name) for name in ("machine", "fault", "caused_by")}
-    event = {name: value for name, value in first.items() if value is not None}
-    return READERS[event["type"]](event, trial.terms.zone)._replace(packed=record.packed)
-
-
-def _redated(trial: TrialState, record: Shift | Fault) -> Iterator[Way]:
-    """To the day before the machine's other hours, and to the day after them."""
-    usage = trial.machines[record.machine].usage
-    dated = usage.meter.marks if usage.meter and usage.meter.marks else usage.shifts
-    days = [each.day for each in (*dated[:3], *dated[-3:]) if abs((each.day - record.day).days) > 1]
-    for day in (min(days) - timedelta(1), max(days) + timedelta(1)) if days else ():
-        yield [(record, record._replace(day=day, instant=times.day_start(day, trial.terms.zone)))]
-
-
-def _unstated_share(trial: TrialState, shift: Shift) -> int:
-    """On a metered machine, any one shift may hold all the work that is not stated."""
-    used = trial.machines[shift.machine].usage.used
-    return max(0, min(used.engine, trial.terms.plan.work or used.engine) - used.work)
-
-
-def _reread(reading: Reading, finding: Finding) -> Iterator[Way]:
-    if reading.new_value is not None:
-        yield [(reading, reading._replace(value=reading.value - finding.stated * 9 // 10))]
-        return
-    yield [(reading, None)]
-    for enrolment in finding.others:
-        if isinstance(enrolment, Enrolment):
-            yield [(enrolment, enrolment._replace(meter_start=(enrolment.meter_start or 0) + finding.stated))]
-
-
-def _rescaled_shift(shift: Shift, finding: Finding) -> Iterator[Way]:
-    def hours(factor: float) -> Way:
-        length = round((shift.hours or shift.work) * factor)
-        if not shift.hours:
-            return [(shift, shift._replace(work=length))]
-        return [
-            (
-                shift,
-                shift._replace(
-                    hours=length, work=min(shift.work, length), unstated=shift.unstated and length
-                ),
-            )
-        ]
-
-    if finding.code == "area_unlikely":
-        too_small = finding.stated < finding.usual
-        yield [(shift, shift._replace(area=finding.usual or shift.area // _MU_A_HECTARE))]
-        yield hours(0.1 if too_small else 10)
-    elif finding.code == "work_unlikely":
-        yield [(shift, shift._replace(work=shift.work * 10))]
-        yield hours(0.1)
-    else:
-        yield hours(10 if finding.stated < finding.usual else 0.1)
-        if finding.code == "long_day":
-            yield from map(_without, finding.records)
-
-
-def _with_time(record: Fault | Repair, time: int) -> Record:
-    if isinstance(record, Repair) and record.interval:
-        return record._replace(interval=(record.interval[0], record.interval[0] + time))
-    return record._replace(duration=time)
+def _rebased(present: Record | None, old: Record | None, new: Record | None) -> Record | None:
+    """Two questions may doubt different fields of one record."""
+    if present is None or old is None or new is None or present is old:
+        return new
+    return present._make(now if was == to else to for now, was, to in zip(present, old, new, strict=True))

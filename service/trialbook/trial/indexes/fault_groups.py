@@ -18,7 +18,7 @@ class FaultGroup(NamedTuple):
     """One fault in the sense of the figures. Most groups are a single report."""
 
     cause: Fault
-    faults: Sequence[Fault]  # the first cause and all its consequences
+    faults: Sequence[Fault]  # the first cause and its related consequences
     repairs: Sequence[Repair]
     severity: Severity  # the worst in the group
     age: int | None  # as stated for the first cause
@@ -32,6 +32,11 @@ class FaultGroup(NamedTuple):
     @property
     def records(self) -> list[Fault | Repair]:
         return [*self.faults, *self.repairs]
+
+    @property
+    def time(self) -> int:
+        """The repair time that its records state, with no regard to overlaps."""
+        return sum(record.time for record in self.records)
 
     @property
     def intervals(self) -> list[Interval]:

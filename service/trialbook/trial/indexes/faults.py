@@ -89,13 +89,17 @@ class Faults:
         return found
 
     def first_cause(self, fault: Fault) -> Fault:
-        return self.with_causes(fault)[-1]
+        """The first of its group. An unrelated fault adds nothing to its cause, so it heads a group of its own."""
+        while fault.caused_by is not None and fault.related:
+            fault = self.live[fault.caused_by]
+        return fault
 
-    def with_consequences(self, fault: Fault) -> list[Fault]:
+    def with_consequences(self, fault: Fault, *, only_related: bool = False) -> list[Fault]:
         found = [fault]
         for each in found:
-            if direct := self.consequences.get(each.id):
-                found += sorted(self.live[id] for id in direct)
+            if ids := self.consequences.get(each.id):
+                direct = (self.live[id] for id in ids)
+                found += sorted(other for other in direct if other.related or not only_related)
         return found
 
     def area_at_first(self) -> int | None:
@@ -140,7 +144,8 @@ class Faults:
         for id in causes:
             self._drop(id)
         for id, cause in causes.items():
-            group = self.groups[id] = assess(self.with_consequences(cause), self._repairs, usage, terms)
+            faults = self.with_consequences(cause, only_related=True)
+            group = self.groups[id] = assess(faults, self._repairs, usage, terms)
             self._tally(group, 1)
             self.reassessed.update(fault.id for fault in group.faults)
 

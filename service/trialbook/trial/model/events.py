@@ -270,8 +270,17 @@ class FaultRuled(Draft):
     severity: Severity
     related: bool
     unrelated_reason: UnrelatedReason | None = None
+    caused_by: Id | None = Field(
+        None,
+        description="The fault of which it is only a consequence, or null for a fault of its own. "
+        "Left out, it stays as it is.",
+    )
     cause: Paragraph | None = Field(None, description="What brought the fault about.")
     reason: Paragraph | None = Field(None, description="Why it is classified so.")
+
+    def sent(self) -> dict[str, Any]:
+        """A null `caused_by` is a decision, so it is kept."""
+        return super().sent() | self.model_dump(include={"caused_by"}, exclude_unset=True)
 
     @model_validator(mode="after")
     def _is_coherent(self) -> Self:

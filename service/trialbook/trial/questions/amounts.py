@@ -163,6 +163,19 @@ def meter_gain(machine: Machine, marks: Sequence[Mark], at: int, terms: Terms) -
         or (tenfold and cut and age < cut <= mark.age and gain >= 5 * most)
     ):
         return Finding("meter_jump", mark.reading, doubted, gain, days)
+    # Over months any gain is possible, so the rate shows nothing. But no other record bears this one out.
+    start = earlier[-1].age if earlier else 0
+    step = mark.age - start
+    if cut and start < cut and (step >= cut or (mark.age >= cut and step > max(cut / 2, 3 * most))):
+        return Finding("plan_in_one_record", mark.reading, () if earlier else (machine.enrolment,), step)
+    return None
+
+
+def whole_area(shift: Shift, width: int | None, terms: Terms) -> Finding | None:
+    """For a shift that states no time. Any other would be too fast or too long."""
+    planned = terms.rules.min_area_hm2_per_m
+    if planned and width and not _length(shift) and shift.area > planned * width / 2:
+        return Finding("plan_in_one_record", shift, (), shift.area)
     return None
 
 

@@ -119,6 +119,7 @@ class Examiner:
             repeats.shift_twice(shifts, at) if may_be_twice else None,
             amounts.long_day(machine, at)
             or (amounts.shift_amounts(machine, at, self._terms) if may_be_unlikely else None),
+            amounts.whole_area(shift, machine.enrolment.width, self._terms),
             dates.far_from_others(shifts, at, shift) if may_be_far else None,
             self._withdrawn(shift) if machine.withdrawal else None,
             self._undone(shift) if self._has_revisions else None,
@@ -145,7 +146,7 @@ class Examiner:
         undone = [self._undone(fault), *map(self._undone, repairs)] if self._has_revisions else []
         found = [
             repeats.fault_twice(machine.faults, at, trial.ledger.repairs, group),
-            *repeats.repairs_twice(fault, repairs),
+            *repeats.repairs_twice(fault, repairs, group),
             *amounts.repair_amounts(machine, at, trial.ledger.repairs, group),
             dates.fault_far(machine, at, self.bounds.season),
             *dates.repair_dates(fault, repairs),
@@ -160,7 +161,8 @@ class Examiner:
         if self._asks_rulings:
             history = trial.history(fault.id) if fault.id in trial.revisions else ()
             ruling, was_past_cut = trial.rulings.get(fault.id), trial.ruled_past_cut.get(fault.id, False)
-            found.append(fewer_faults.lowered(fault, group, history, ruling, was_past_cut))
+            is_early = fewer_faults.is_too_early(fault, machine.enrolment.width, self._terms.rules)
+            found.append(fewer_faults.lowered(fault, group, history, ruling, was_past_cut, is_early))
             if self._has_revisions and not (group.excluded or any(undone)):
                 own: list[Fault | Repair] = [fault, *repairs, *trial.voided_repairs.get(fault.id, ())]
                 histories = {each.id: trial.history(each.id) for each in own if each.id in trial.revisions}

@@ -7,7 +7,8 @@ from trialbook.core.roles import ROLES
 from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.model.events import SEVERITIES, Severity
 from trialbook.trial.model.records import Fault, Record
-from trialbook.trial.questions.findings import Finding
+from trialbook.trial.model.rules import Rules
+from trialbook.trial.questions.findings import Finding, Stake
 
 SETTLED_BY_RULING = frozenset(
     {"fault_past_cut", "fault_consequence", "fault_unrelated", "fault_minor", "fault_downgraded"}
@@ -28,7 +29,12 @@ def worst_stated(history: Sequence[Event]) -> Severity:
 
 
 def lowered(
-    fault: Fault, group: FaultGroup, history: Sequence[Event], ruling: Event | None, ruled_past_cut: bool
+    fault: Fault,
+    group: FaultGroup,
+    history: Sequence[Event],
+    ruling: Event | None,
+    ruled_past_cut: bool,
+    is_early: bool,
 ) -> Finding | None:
     """`history` is empty for a fault that was never changed."""
     if group.past_cut and fault is group.cause:
@@ -38,15 +44,22 @@ def lowered(
             return Finding("fault_past_cut", fault)
     if ruling or (group.past_cut and fault is group.cause):
         return None
-    if fault.caused_by is not None:
-        return Finding("fault_consequence", fault)
     if not fault.related:
         return Finding("fault_unrelated", fault)
+    if fault.caused_by is not None:
+        return Finding("fault_consequence", fault)
+    was_worse = bool(history) and worst_stated(history) != fault.severity
     if group.excluded == "minor_in_batch":
-        return Finding("fault_minor", fault)
-    if history and worst_stated(history) != fault.severity:
-        return Finding("fault_downgraded", fault)
-    return None
+        # Most trials have minor faults, and each awaits a ruling anyway.
+        stake = Stake(1, group.time, int(group.repaired_at is None))
+        return Finding("fault_minor", fault, stake=None if was_worse or is_early else stake)
+    return Finding("fault_downgraded", fault) if was_worse else None
+
+
+def is_too_early(fault: Fault, width: int | None, rules: Rules) -> bool:
+    """Whether it could miss the limit on work before first fault, if it counted."""
+    least = rules.min_work_to_first_fault_hm2_per_m
+    return least is not None and (fault.at_area or 0) < least * (width or 1)
 
 
 def correction_undone(record: Record, history: Sequence[Event]) -> Finding | None:

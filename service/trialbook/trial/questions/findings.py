@@ -24,6 +24,7 @@ Code = Literal[
     "area_unlikely",
     "width_unlikely",
     "meter_jump",
+    "plan_in_one_record",
     "long_repair",
     "repair_unlikely",
     "cost_unlikely",

@@ -10,7 +10,7 @@ from trialbook.topics.questions import Answers, basis_of, digest
 from trialbook.trial.indexes.sorted_lists import add_or_remove
 from trialbook.trial.model.records import Enrolment, Reading, Record, Repair, Withdrawal
 from trialbook.trial.model.rules import Terms
-from trialbook.trial.questions.borderline import MOST_WEIGHED, at_stake
+from trialbook.trial.questions.borderline import at_stake, most_weighed, weighed_with
 from trialbook.trial.questions.examining import Bounds, Examined, Examiner, Found, of_voided
 from trialbook.trial.questions.findings import Code, Finding, Stake, origin
 
@@ -39,6 +39,10 @@ class Asked(NamedTuple):
     id: str
     basis: str
     entries: list[Entry]
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [entry.finding for entry in self.entries]
 
 
 class _Alike:
@@ -78,7 +82,7 @@ class QuestionIndex:
         self._naming: dict[str, dict[Kind, int]] = {}  # how many findings of each kind name a record
         self._bounds: dict[str, Bounds] = {}  # by machine
         self._striking: set[str] = set()  # for the `Examiner`
-        self._borderline: list[Entry] = []
+        self._borderline: dict[Code, list[Entry]] = {}
         self._at_stake: list[Entry] = []  # those of them that are asked
         self._weighed_with: object = None
         self.examined_by: Terms | None = None  # None until it is first asked
@@ -169,7 +173,10 @@ class QuestionIndex:
                     if entry.finding.stake is None:
                         self._tally(entry, sign)
                     else:
-                        add_or_remove(self._borderline, entry, sign)
+                        code = entry.finding.code
+                        add_or_remove(self._borderline.setdefault(code, []), entry, sign)
+                        if not self._borderline[code]:
+                            del self._borderline[code]
                         self._weighed_with = None
                         if sign < 0 and entry in self._at_stake:  # before the same without a stake comes in
                             self._at_stake.remove(entry)
@@ -183,9 +190,9 @@ class QuestionIndex:
         facts = hours, totals.faults, totals.repair, totals.open, totals.unfinished, rules
         if facts == self._weighed_with:
             return
-        latest = self._borderline[-MOST_WEIGHED:]
-        turning = at_stake([each.finding.stake or Stake() for each in latest], totals, rules)
-        asked = [*compress(latest, turning)]
+        latest = [entry for code, own in self._borderline.items() for entry in own[-most_weighed(code) :]]
+        stakes = [(each.finding.stake or Stake(), weighed_with(*each.kind)) for each in latest]
+        asked = [*compress(latest, at_stake(stakes, totals, rules))]
         if asked != self._at_stake:
             for entries, sign in ((self._at_stake, -1), (asked, 1)):
                 for entry in entries:

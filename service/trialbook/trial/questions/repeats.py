@@ -2,12 +2,12 @@
 
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from operator import attrgetter, countOf
 
 from trialbook.trial.indexes.fault_groups import FaultGroup
-from trialbook.trial.indexes.faults import Faults, likeness
+from trialbook.trial.indexes.faults import LONG_REPAIR, Faults, likeness
 from trialbook.trial.indexes.meter import Mark
 from trialbook.trial.model.records import Fault, Repair, Shift, fields
 from trialbook.trial.model.units import UNIT
@@ -17,7 +17,9 @@ ROUNDING = UNIT // 20  # a phone's 8 h 20 min is a sheet's 8.3
 SAME_FAULT_WITHIN = 12 * UNIT  # two reports this close may be of one fault, also across midnight
 _NIGHT = 18 * UNIT  # daily shifts are further apart than this
 
-_amounts = attrgetter("hours", "work", "area")
+_RECURRING = 3  # other faults in sight with the same words
+
+_amounts, _time = attrgetter("hours", "work", "area"), attrgetter("time")
 
 
 def _agree(one: int | None, other: int | None, within: int = ROUNDING) -> bool:
@@ -127,16 +129,22 @@ def fault_twice(
         return None
     own = repairs_of.get(fault.id, ())[:REACH]
 
-    def twin_by(is_same: Callable[[Fault, Fault], bool]) -> Fault | None:
-        twins = (other for other in earlier if is_same(fault, other))
+    def twin_by(is_same: Callable[[Fault, Fault], bool], *, is_near: bool = True) -> Fault | None:
+        twins = (other for other in earlier if _is_near(fault, other) == is_near and is_same(fault, other))
         return next(
             (each for each in twins if not _repaired_apart(own, repairs_of.get(each.id, ())[:REACH])), None
         )
 
+    def is_resent(fault: Fault, other: Fault) -> bool:
+        time = other.time + sum(each.time for each in repairs_of.get(other.id, ())[:REACH])
+        return _resent(fault, other, (group.time, time), near.values())
+
     if twin := twin_by(_same_fault):
         return Finding("fault_twice", fault, (twin,))
-    if not group.excluded and len(group.faults) == 1 and (twin := twin_by(_retold)):
-        stake = Stake(-1, -sum(each.time for each in group.records), -(group.repaired_at is None))
+    if group.excluded or len(group.faults) > 1:
+        return None
+    if twin := twin_by(_retold) or twin_by(is_resent, is_near=False):
+        stake = Stake(-1, -group.time, -(group.repaired_at is None))
         return Finding("fault_twice", fault, (twin,), stake=stake)
     return None
 
@@ -153,11 +161,14 @@ def _same_age(fault: Fault, other: Fault) -> bool:
     )
 
 
+def _is_near(fault: Fault, other: Fault) -> bool:
+    return abs((fault.day - other.day).days) <= 1 or _same_age(fault, other)
+
+
 def _may_be_one(fault: Fault, other: Fault) -> bool:
-    """Whether nothing sets them apart: their days, their ages or a cause."""
+    """Whether neither their ages nor a cause set them apart."""
     return (
-        (abs((fault.day - other.day).days) <= 1 or _same_age(fault, other))
-        and (not fault.at_hours or _agree(fault.at_hours, other.at_hours, UNIT))
+        (not fault.at_hours or _agree(fault.at_hours, other.at_hours, UNIT))
         and (not fault.meter_reading or _agree(fault.meter_reading, other.meter_reading, UNIT))
         and fault.caused_by != other.id
         and other.caused_by != fault.id
@@ -174,6 +185,28 @@ def _retold(fault: Fault, other: Fault) -> bool:
         fault.timed and other.timed and abs(fault.instant - other.instant) < SAME_FAULT_WITHIN
     )
     return is_close and origin(fault).token != origin(other).token
+
+
+def _resent(fault: Fault, other: Fault, times: tuple[int, int], near: Iterable[Fault]) -> bool:
+    """Borderline: the same fault days later. `times` are the whole repair times of the two."""
+    part, words = (
+        _same_words(fault.component, other.component),
+        _same_words(fault.description, other.description),
+    )
+    if not ((part or words) and _agree(*times, UNIT // 2) and _agree(fault.at_area, other.at_area)):
+        return False
+    if False in (part, words) and not (all(times) and _agree(*times) and _agree(fault.cost, other.cost, 0)):
+        return False
+    # Where one part fails again and again, one more such report is to be expected, unless another person sends it.
+    if words and origin(fault).token != origin(other).token:
+        return True
+    alike = (
+        _same_words(fault.description, each.description)
+        if words
+        else _same_words(fault.component, each.component)
+        for each in near
+    )
+    return countOf(alike, True) < _RECURRING
 
 
 def _same_fault(fault: Fault, other: Fault) -> bool:
@@ -211,25 +244,42 @@ def _same_words(one: str, other: str) -> bool | None:
     return (short in long and not (short != long and short[-1].isdigit())) if short else None
 
 
-def repairs_twice(fault: Fault, repairs: Sequence[Repair]) -> Iterator[Finding]:
+def repairs_twice(fault: Fault, repairs: Sequence[Repair], group: FaultGroup) -> Iterator[Finding]:
     """The fault's own repair time is one of them."""
     own: list[Fault | Repair] = [fault] if fault.duration else []
     for at, repair in enumerate(repairs):
         near = (*own, *around(repairs, at))
-        twins = (other for other in near if other.sequence < repair.sequence and _same_repair(repair, other))
-        if twin := next(twins, None):
+        earlier = [each for each in near if each.sequence < repair.sequence]
+        if twin := next((each for each in earlier if _same_repair(repair, each)), None):
             yield Finding("repair_twice", repair, (twin,))
+        elif not group.excluded and (
+            twin := max((each for each in earlier if _may_repeat(repair, each)), key=_time, default=None)
+        ):
+            if max(repair.time, twin.time) > LONG_REPAIR:
+                continue  # it is asked about as too long
+            # Borderline: a repair that was finished has another time. Either of the two may be the true one.
+            stake = Stake(repair=_overlap(repair, twin) - max(repair.time, twin.time))
+            yield Finding("repair_twice", repair, (twin,), stake=stake)
+
+
+def _overlap(repair: Repair, other: Fault | Repair) -> int:
+    if isinstance(other, Repair) and repair.interval and other.interval:
+        return max(0, min(repair.interval[1], other.interval[1]) - max(repair.interval[0], other.interval[0]))
+    return 0
+
+
+def _may_repeat(repair: Repair, other: Fault | Repair) -> bool:
+    if not (repair.time and other.time) or origin(repair) == origin(other):
+        return False
+    if isinstance(other, Repair) and not (min(repair, other).finished or _overlap(repair, other)):
+        return repair.day == other.day and not max(repair, other).finished  # else it goes on with that one
+    return True
 
 
 def _same_repair(repair: Repair, other: Fault | Repair) -> bool:
     mine, theirs = repair.time, other.time
-    if not mine or abs(mine - theirs) > max(mine, theirs) / 4:
+    if abs(mine - theirs) > max(mine, theirs) / 4 or not _may_repeat(repair, other):
         return False
-    if isinstance(other, Repair):
-        if repair.interval and other.interval:
-            if _repaired_apart([repair], [other]):
-                return False
-        elif not min(repair, other).finished and (repair.day != other.day or max(repair, other).finished):
-            return False  # it goes on with the earlier one
-    one, two = origin(repair), origin(other)
-    return one != two and (_agree(mine, theirs) or one.token != two.token)
+    if isinstance(other, Repair) and _repaired_apart([repair], [other]):
+        return False
+    return _agree(mine, theirs) or origin(repair).token != origin(other).token

@@ -57,6 +57,7 @@ class Ruling(BaseModel):
     severity: Severity
     related: bool
     unrelated_reason: UnrelatedReason | None
+    caused_by: str | None
     cause: str | None
     reason: str | None
 
@@ -199,7 +200,7 @@ def fault_view(trial: TrialState, fault: Fault) -> FaultView:
     repairs = sorted([*live, *trial.voided_repairs.get(fault.id, ())], key=lambda each: each.sequence)
     ruling = trial.rulings.get(fault.id)
     computed = {
-        "ruling": ruling and Ruling(**_stated(Ruling, ruling)),
+        "ruling": ruling and Ruling(**_stated(Ruling, ruling | {"caused_by": fault.caused_by})),
         "age_hours": None if fault.at_hours is None else fault.at_hours / UNIT,
         "counted": False,
         "excluded_because": "voided",
@@ -214,13 +215,13 @@ def fault_view(trial: TrialState, fault: Fault) -> FaultView:
     if fault.id not in trial.voided:
         machine = trial.machines[fault.machine]
         group = trial.group_of(fault)
-        is_cause, age = fault.caused_by is None, stated_age(fault, machine.usage)
+        is_cause, age = fault.id == group.cause.id, stated_age(fault, machine.usage)
         excluded = exclusion(trial, fault)
         computed |= {
             "age_hours": None if age is None else age / UNIT,
             "counted": excluded is None,
             "excluded_because": excluded,
-            "first_cause": None if is_cause else group.cause.id,
+            "first_cause": fault.caused_by and machine.faults.with_causes(fault)[-1].id,
             "counted_severity": None if excluded else group.severity,
             "open": is_cause and group.repaired_at is None,
         }

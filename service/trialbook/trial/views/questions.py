@@ -1,16 +1,16 @@
 """A trial's questions in words: what looks wrong, and the likely remedy."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 
 from trialbook.core.questions import record_number
 from trialbook.language import Text, joined, listed, ngettext, verbatim
 from trialbook.topics.questions import Doubt
-from trialbook.trial.figures.decisive import is_decisive
-from trialbook.trial.model.records import Enrolment, Fault, Reading, Record, Repair
+from trialbook.trial.figures.decisive import decisive_together, is_decisive
+from trialbook.trial.model.records import Enrolment, Fault, Reading, Record, Repair, Shift
 from trialbook.trial.model.units import MONEY_UNIT, UNIT
 from trialbook.trial.questions.findings import Code, Finding
-from trialbook.trial.questions.index import ONE_FOR_ALL, Asked
+from trialbook.trial.questions.index import ONE_FOR_ALL, Asked, QuestionIndex
 from trialbook.trial.state import TrialState
 
 _MOST_NAMED = 8
@@ -54,6 +54,10 @@ _MESSAGES: dict[Code, Text] = {
     "meter_jump": Text(
         "With reading {record}, the meter of machine {machine} gains {stated} h by {day}, far more than at other "
         "times. Check the decimal point."
+    ),
+    "plan_in_one_record": Text(
+        "Record {record} alone does most or all of the plan of machine {machine}: {stated} {unit}. Check the decimal "
+        "point and the value that it starts from, or answer that it is a total."
     ),
     "long_repair": Text(
         "Record {record} gives {stated} h for one repair. If that is minutes, correct it to {minutes} h. Leave "
@@ -119,7 +123,7 @@ _MESSAGES: dict[Code, Text] = {
     ),
     "fault_consequence": Text(
         "Fault {record} of machine {machine} counts only as the consequence of {cause}, and no engineer has ruled "
-        "on it. {repair} Confirm it, or correct it to a fault of its own."
+        "on it. {repair} Rule whether it is a fault of its own."
     ),
     "fault_downgraded": Text(
         "Fault {record} of machine {machine} was changed to a lower severity, and no engineer has ruled on it. "
@@ -140,8 +144,15 @@ _MESSAGES: dict[Code, Text] = {
 }
 
 
-def doubt_of(trial: TrialState, asked: Asked) -> Doubt:
-    findings = [entry.finding for entry in asked.entries]
+def doubts_of(trial: TrialState, index: QuestionIndex, asked: Iterable[Asked]) -> list[Doubt]:
+    """The open questions are tried together once for all of these, and only if one asks for it."""
+    unanswered = (each for each in index.all() if trial.answers.holding(each.id, each.basis) is None)
+    together = cache(lambda: decisive_together(trial, {each.id: each.findings for each in unanswered}))
+    return [_doubt(trial, each, together) for each in asked]
+
+
+def _doubt(trial: TrialState, asked: Asked, together: Callable[[], set[str]]) -> Doubt:
+    findings = asked.findings
     records = [each.record for each in findings] + [other for each in findings for other in each.others]
     return Doubt(
         asked.id,
@@ -149,7 +160,7 @@ def doubt_of(trial: TrialState, asked: Asked) -> Doubt:
         _worded(trial, findings),
         tuple(dict.fromkeys(each.id for each in records)),
         asked.basis,
-        partial(is_decisive, trial, findings),
+        lambda: is_decisive(trial, findings) or asked.id in together(),
     )
 
 
@@ -165,6 +176,7 @@ def _worded(trial: TrialState, findings: Sequence[Finding]) -> Text:
         usual=_amount(first.usual / UNIT),
         side=Text("too long") if first.usual else Text("too short"),
         **(_of_fault(trial, record) if isinstance(record, Fault) else {}),
+        unit="hm²" if isinstance(record, Shift) else "h",
         minutes=_amount(first.stated / UNIT / 60),
         cut=_amount(trial.terms.rules.planned_hours or 0),
         cost=_amount(first.stated / MONEY_UNIT),

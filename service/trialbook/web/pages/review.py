@@ -14,13 +14,13 @@ from trialbook.logbook.book import Logbook
 from trialbook.store.stamps import LOG
 from trialbook.topics.awaiting import awaiting
 from trialbook.trial.model.events import RECORD_MODELS
-from trialbook.trial.model.records import Fault, Record, fields
+from trialbook.trial.model.records import Fault, Record, Repair, fields
 from trialbook.trial.questions.fewer_faults import SETTLED_BY_RULING
 from trialbook.trial.stream import Trial
 from trialbook.web.outline import outline
 from trialbook.web.page_request import Context, ThePageRequest, page_router
 from trialbook.web.pagination import PageNumber, Pagination
-from trialbook.web.record_rows import confirmation, events_numbered, record_rows
+from trialbook.web.record_rows import events_numbered, record_rows
 
 T = TypeVar("T")
 
@@ -61,15 +61,21 @@ def review_page(
             lists: Context = {"only": question, "its_records": records}
             faults: Sequence[str] = ()
         else:
-            opened = _listed(awaiting(state), page)
-            unruled = _listed(state.unruled_faults(), unruled_page)
+            opened, without_ruling = _listed(awaiting(state), page), state.unruled_faults()
+            in_doubt = {id for each in awaiting(state) for id in _faults_of(state, each)}
+            unruled = _listed([id for id in without_ruling if id not in in_doubt], unruled_page)
             answered = _listed(sorted(state.questions("answered"), key=_latest_first), answered_page)
             questions, faults = [*opened.rows, *answered.rows], unruled.rows
             shown = {each.id: each.records[:RECORDS_SHOWN] for each in questions}
             lists = {"only": None, "opened": opened, "unruled": unruled, "answered": answered}
-            found["weighty"] = {id for each in awaiting(state) if each.decisive for id in each.records}
+            found["unruled_in_doubt"] = len(without_ruling) - unruled.total
         ids = [*faults, *(id for records in shown.values() for id in records)]
-        found |= {**lists, "shown": shown, "rulings": _rulings(state, questions)}
+        found |= {
+            **lists,
+            "shown": shown,
+            "by_ruling": {each.id for each in questions if each.code in SETTLED_BY_RULING},
+            "on_faults": {each.id for each in questions if _faults_of(state, each)},
+        }
         events, others = _as_recorded(state, ids)
     return asked.live_page("trial/review.html", found | _rows(service.logbook, trial, events, others))
 
@@ -87,12 +93,13 @@ def _named(trial: Trial, id: str) -> Question | None:
     )
 
 
-def _rulings(trial: Trial, questions: Iterable[Question]) -> dict[str, list[Event]]:
-    """For each question that asks for rulings, those that confirm its faults."""
+def _faults_of(trial: Trial, question: Question) -> set[str]:
+    """Those that it names, or whose repairs it names."""
+    records = (trial.records.get(id) or trial.voided.get(id) for id in question.records)
     return {
-        each.id: [confirmation(trial, id) for id in each.records]
-        for each in questions
-        if each.code in SETTLED_BY_RULING
+        each.fault if isinstance(each, Repair) else each.id
+        for each in records
+        if isinstance(each, Fault | Repair)
     }
 
 

@@ -31,7 +31,7 @@ from trialbook.web.reports.document import (
 from trialbook.web.reports.source import Source
 from trialbook.web.reports.trial_records import entered_by
 from trialbook.web.wording import words
-from trialbook.web.wording.sentences import together, why_left_out, with_unit
+from trialbook.web.wording.sentences import ruled_cause, together, why_left_out, with_unit
 
 MAX_SHEETS = 300
 
@@ -149,9 +149,8 @@ class FaultSections:
         yield Text("Remedy"), joined(repairs, verbatim("\n")) if repairs else None
         if ruling:
             relation = Text("Related (B.2.2)") if ruling.related else words.EXCLUSIONS["unrelated"]
-            ruled = joined(
-                [words.SEVERITIES[ruling.severity].name, relation, *filter(None, [ruling.reason])], Text("; ")
-            )
+            parts = [words.SEVERITIES[ruling.severity].name, relation, ruled_cause(fault, self._numbers)]
+            ruled = joined(filter(None, [*parts, ruling.reason]), Text("; "))
             yield Text("Ruling"), [ruled, Small([ruling.recorded_by, " · ", source.time(ruling.recorded_at)])]
         elif source.state.terms.rules.gives_verdict:
             yield Text("Ruling"), Text("No engineer has ruled on it.")

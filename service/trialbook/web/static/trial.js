@@ -11,12 +11,13 @@ function withPartner(event, partner) {
 
 document.addEventListener("api:send", ({ detail }) => {
   if (!["record_corrected", "record_voided", "fault_ruled", "trial_amended"].includes(detail.body.type)) return;
-  const { partner, paired, together, ...event } = detail.body;
+  const { partner, paired, together, stands, in_doubt, ...event } = detail.body;
   // One question about a fault's cause stands for two fields that must agree.
   if (event.type === "fault_ruled") event.related = !event.unrelated_reason;
   else if (event.type !== "record_voided") {
     event.changes ??= {};
     if ("unrelated_reason" in event.changes) event.changes.related = event.changes.unrelated_reason === null;
   }
+  if (stands === "own") event.caused_by = null;
   detail.body = together ? withPartner(event, partner) : event;
 });

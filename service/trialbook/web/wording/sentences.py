@@ -100,11 +100,20 @@ def why_left_out(fault: FaultView, numbers: Numbers) -> Text:
     why = words.EXCLUSIONS[fault.excluded_because]
     if fault.excluded_because == "voided":
         return labelled(why, fault.history[-1].reason or "")
-    if cause:
-        return together(why, Text(", with its cause {cause}").fill(cause=cause))
-    if fault.excluded_because == "unrelated" and fault.unrelated_reason:
+    if fault.unrelated_reason:
         return labelled(why, words.UNRELATED_REASONS[fault.unrelated_reason])
+    if cause:  # of an unrelated chain, the first cause may count
+        named = numbers.get(fault.caused_by or "") if fault.excluded_because == "unrelated" else cause
+        return together(why, Text(", with its cause {cause}").fill(cause=named))
     return why
+
+
+def ruled_cause(fault: FaultView, numbers: Numbers) -> Text | None:
+    """What a ruling says of a fault that was ever said to be a consequence."""
+    if fault.caused_by:
+        return Text("Only a consequence of {cause}").fill(cause=numbers[fault.caused_by])
+    was_merged = any((each.previous or {}).get("caused_by") for each in fault.history)
+    return Text("A fault of its own") if was_merged else None
 
 
 def unit_of(name: str, trial: Localised | None) -> Text | str | None:

@@ -13,7 +13,7 @@ document.addEventListener("click", ({ target }) => {
   const list = target.closest("[data-picking]");
   if (!list) return;
   if (target.closest("[data-pick-all]")) {
-    const boxes = [...list.querySelectorAll("[data-pick]:not([data-weighty])")];
+    const boxes = [...list.querySelectorAll("[data-pick]")];
     const wanted = !boxes.every((box) => box.checked);
     for (const box of boxes) box.checked = wanted;
   }
