@@ -4,6 +4,7 @@ import csv
 import io
 from contextlib import suppress
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 import openpyxl
@@ -11,8 +12,12 @@ import xlwt
 
 from tests.support.client import ok, refused
 from trialbook.core.roles import COMMAND_LINE
+from trialbook.sheets.describing import describe_causes
+from trialbook.sheets.findings import ImportRefused
 from trialbook.sheets.importing import Upload, import_file
-from trialbook.sheets.options import ImportOptions
+from trialbook.sheets.options import ImportOptions, options_from
+from trialbook.sheets.previewing import preview
+from trialbook.web.import_choices import causes_shown
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -114,3 +119,33 @@ def records(api, *keys, trial="t1", type=None):
     if not keys:
         return [{key: value for key, value in each.items() if key not in envelope} for each in events]
     return [tuple(each.get(key) for key in keys) for each in events]
+
+
+def previewed(api, content, options=(), trial="t1", starting=False):
+    upload = Upload(trial, content, options_from(options), COMMAND_LINE, "en")
+    return preview(api.service.logbook, upload, starting=starting)
+
+
+def by_first_button(api, content, trial="t1"):
+    """As on the page, where a warning may have a button too. Tells whether the file went in."""
+    shown = previewed(api, content, trial=trial, starting=True)
+    while buttons := [it.remedies[0] for it in chain(*causes_shown(shown)) if not it.needs_choice]:
+        assert shown.options.adding(buttons[0]) != shown.options
+        shown = previewed(api, content, shown.options.adding(buttons[0]).written(), trial)
+    if shown.result:
+        import_file(api.service.logbook, Upload(trial, content, shown.options, COMMAND_LINE, "en"))
+    return bool(shown.result)
+
+
+def by_first_remedy(api, content, trial="t1"):
+    """As a program would, which stops at a value to fill in. Tells whether the file went in."""
+    options = ImportOptions()
+    while True:
+        try:
+            return bool(import_file(api.service.logbook, Upload(trial, content, options, COMMAND_LINE, "en")))
+        except ImportRefused as refusal:
+            firsts = [cause.remedies[:1] for cause in describe_causes(refusal, "en")]
+        if not all(first and not first[0][0].endswith("…") for first in firsts):
+            return False
+        before, options = options, options.adding(option for first in firsts for option in first[0])
+        assert options != before

@@ -50,7 +50,7 @@ def test_the_template_needs_no_database(environ, tmp_path):
 def test_a_refusal_gives_each_cause_once_and_ends_with_a_command_that_works(environ, tmp_path):
     log = tmp_path / "a log.csv"
     log.write_text(
-        "Truck,When,Issue type\n" + "".join(f"T{n % 3},2025-06-{n:02},Belt\n" for n in range(1, 13))
+        "Truck,When,Severity\n" + "".join(f"T{n % 3},2025-06-{n:02},general\n" for n in range(1, 13))
     )
     refusal = trialbook(environ, "import", log, "--trial", "t1", "--standard", "custom")
     assert (refusal.exit_code, refusal.stderr.count("is not enrolled"), "(×3)" in refusal.stderr) == (

@@ -103,7 +103,7 @@ def lives(api, sheet, **options):
 )
 def test_groups_of_machines_are_refused_with_the_remedy_that_gives_their_hours(fleet, sheet, right):
     causes = send(fleet, sheet).json()["causes"]
-    assert [cause["remedies"][0] for cause in causes if cause["remedies"]] == [["machine_per_row=true"]]
+    assert causes[0]["remedies"][0] == ["machine_per_row=true"]
     assert lives(fleet, sheet) == right
 
 
@@ -122,10 +122,10 @@ def test_every_machine_may_have_failed(fleet):
 
 
 def test_life_data_with_no_known_ages_asks_for_them(fleet):
-    [cause] = send(
+    cause, _ = send(
         fleet, "Dauer,Event\n100,Fail\n250,End\n", machine_per_row=True, column="Event=event"
     ).json()["causes"]
-    assert cause["remedies"] == [["column=Dauer=at_hours"]]
+    assert cause["remedies"] == [["column=Dauer=…"], ["column=Dauer=at_hours"]]
 
 
 def test_changed_life_data_takes_the_place_of_its_earlier_rows(fleet):

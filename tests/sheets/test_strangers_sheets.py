@@ -228,7 +228,10 @@ def test_a_row_may_count_several_faults(fleet):
     assert figures(imported(fleet, sheet), "faults") == (5,)
     assert imported(fleet, sheet)["added"] == 0
     daily = "Machine,Date,Hours,Failures\nB,2025-06-01,8,0\nB,2025-06-02,7,2"
-    assert figures(following_advice(fleet, daily), "operating_hours", "faults") == (15, 7)
+    assert send(fleet, daily).json()["causes"][0]["remedies"][0] == ["column=Failures=count"]
+    assert figures(
+        imported(fleet, daily, column="Failures=count", default=GENERAL), "operating_hours", "faults"
+    ) == (15, 7)
 
 
 def test_the_age_in_a_list_of_machines_is_not_hours(fleet):
@@ -247,7 +250,8 @@ def test_columns_of_dates_counts_and_durations_that_are_not_read_are_pointed_out
 def test_a_log_is_not_taken_for_a_list_of_machines(fleet):
     sheet = "machine_id,maintenance_date,issue_type,duration_hours\nA,2025-06-01,Belt,2\nB,2025-06-09,Hose,1"
     assert errors(fleet, sheet) == [("missing_column", 1, None)]
-    assert figures(following_advice(fleet, sheet), "faults", "repair_hours") == (2, 3)
+    named = ["maintenance_date=date", "issue_type=description", "duration_hours=repair_hours"]
+    assert figures(following_advice(fleet, sheet, column=named), "faults", "repair_hours") == (2, 3)
     assert imported(fleet, "Machine,Bought on,Owner\nC,2020-01-05,Li\nD,2021-03-04,Wu")["added"] == 2
 
 
@@ -328,7 +332,7 @@ def test_a_fault_with_a_severity_is_not_servicing(fleet):
     assert figures(imported(fleet, f"{FAULTS},Type\nA,2025-06-01,Belt,general,Maintenance"), "faults") == (1,)
 
 
-def test_a_sheet_with_no_known_heading_is_guessed_from_its_values(fleet):
+def test_a_sheet_with_no_known_heading_goes_in_once_its_columns_are_named(fleet):
     stops = [
         ("A", "Motor", 22),
         ("B", "Motor", 23),
@@ -340,7 +344,11 @@ def test_a_sheet_with_no_known_heading_is_guessed_from_its_values(fleet):
     sheet = "FROTA;Safra;PROBLEMA;DE;ATE\n" + "".join(
         f"{machine};2015;{part};{day}/06/2015 07:20;{day}/06/2015 08:50\n" for machine, part, day in stops
     )
-    result = following_advice(fleet, sheet, event=["PROBLEMA=Revisão=maintenance", "PROBLEMA=espera=skip"])
+    assert send(fleet, sheet).json()["causes"][0]["remedies"][0] == ["column=FROTA=machine"]
+    named = ["FROTA=machine", "Safra=ignore", "PROBLEMA=component", "DE=started_at", "ATE=ended_at"]
+    result = following_advice(
+        fleet, sheet, column=named, event=["PROBLEMA=Revisão=maintenance", "PROBLEMA=espera=skip"]
+    )
     assert figures(result, "faults", "repair_hours") == (4, 6)
     assert records(fleet, "machine", "hours", "note", type="maintenance_logged") == [("A", 1.5, "Revisão")]
 
@@ -349,13 +357,14 @@ def test_each_cause_comes_once_with_its_count_and_its_ways_on(fleet):
     sheet = f"{FAULTS},Parts cost\n" + "A,2025-06-01,Belt,High,5\n" * 1200
     sheet += 'A,2025-06-02,Refund,general,-25\n"A\nB",2025-06-03,Leak,general,\n'
     causes = send(fleet, sheet).json()["causes"]
-    assert [(each["count"], each["remedies"][0], each["remedies"][-1]) for each in causes] == [
-        (1200, ["read_as=Severity=High=serious"], ["skip_rows=2-1201"]),
-        (1, ["read_as=Parts cost=-25="], ["skip_rows=1202"]),
+    assert [(each["count"], each["remedies"][1], each["remedies"][-1]) for each in causes] == [
+        (1200, ["read_as=Severity=High=general"], ["skip_rows=2-1201"]),
+        (1, ["unreadable=Parts cost="], ["skip_rows=1202"]),
         (1, ["read_as=Machine=A B=A"], ["skip_rows=1203"]),
     ]
     assert ("below zero" in causes[1]["message"], "line break" in causes[2]["message"]) == (True, True)
-    assert figures(following_advice(fleet, sheet), "faults", "parts_cost") == (1202, 6000)
+    chosen = {"read_as": ["Severity=High=serious", "Machine=A B=A"], "unreadable": "Parts cost="}
+    assert figures(imported(fleet, sheet, **chosen), "faults", "parts_cost") == (1202, 6000)
 
 
 def test_an_option_may_name_one_sheets_column_or_leave_a_sheet_out(fleet):

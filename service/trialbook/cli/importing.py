@@ -12,11 +12,12 @@ from trialbook.cli.remote import Remote, trial_path
 from trialbook.cli.terminal import language, local_service, progress, say
 from trialbook.core.errors import NotFound, Problem
 from trialbook.core.roles import COMMAND_LINE
+from trialbook.language import Text
 from trialbook.logbook.trials import open_trial
 from trialbook.service import Service, open_service
 from trialbook.settings import Settings
 from trialbook.sheets.describing import describe_causes
-from trialbook.sheets.findings import TO_FILL_IN, ImportRefused
+from trialbook.sheets.findings import ImportRefused
 from trialbook.sheets.importing import Upload, import_file
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.result import ImportResult
@@ -30,31 +31,40 @@ _QUICK_BYTES = 2**20
 def import_or_advise(
     run: Callable[[ImportOptions], ImportResult], options: ImportOptions, command: Sequence[str], size: int
 ) -> ImportResult:
-    """A refusal ends with `command`, corrected. One cause may hide another, so that is tried as a dry run."""
+    """A refusal ends with `command`, corrected, if no cause needs a person. One may hide another, so it is tried."""
     try:
         return run(options)
     except ImportRefused as refused:
         causes = latest = describe_causes(refused, language())
     corrected = options
     for _ in range(_MOST_TRIES):
-        more = [option for cause in latest for remedy in cause.remedies[:1] for option in remedy]
+        more = [option for cause in latest if cause.safe for option in cause.remedies[0]]
         try:
             before, corrected = corrected, corrected.adding(more)
-            if corrected == before or size > _QUICK_BYTES or any(each.endswith(TO_FILL_IN) for each in more):
+            if corrected == before or size > _QUICK_BYTES:
                 break
-            run(corrected.adding(["dry_run=true"]))
-            break
+            run(corrected.adding(["dry_run=true", "unclear=refuse"]))
+            latest = []
         except ImportRefused as refused:
             latest = describe_causes(refused, language())
-            causes = [
-                *causes,
-                *(cause for cause in latest if cause.message not in {it.message for it in causes}),
-            ]
+            causes = [*(cause for cause in causes if cause.safe and cause not in latest), *latest]
         except Problem:
             break
+    is_settled = corrected != options and (
+        not latest or (size > _QUICK_BYTES and all(it.safe for it in latest))
+    )
     flags = as_flags(option for option in corrected.written() if not option.startswith("file_name="))
-    lines = refusal_lines(causes, None if corrected == options else [*command, *flags])
+    lines = refusal_lines(causes, [*command, *flags] if is_settled else None)
     raise click.ClickException("\n".join(map(say, lines)))
+
+
+def require_stored(result: ImportResult) -> None:
+    """A script must not take it for success that a file's rows are neither stored nor there already."""
+    has_rows = any(table.rows for table in result.tables) or any(
+        it.reason == "option" for it in result.skipped
+    )
+    if has_rows and not (result.id or result.dry_run) and (result.edited or not result.duplicates):
+        raise click.ClickException(say(Text("Nothing was imported.")))
 
 
 def import_locally(trial: str, content: bytes, options: ImportOptions, new: NewTrial | None) -> ImportResult:

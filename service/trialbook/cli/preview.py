@@ -28,6 +28,11 @@ _HEADLINES = (
     "mtbf_lower_hours",
     "availability_pct",
 )
+_CHOOSE = Text("Only you can tell which way is right. Add one for each cause, and try it with --dry-run.")
+_COLUMNS = Text(
+    "Name a column as HEADING=FIELD. The usual fields are machine, date, hours, reading, at_hours, description, "
+    "severity, repair_hours, parts_cost and count; ignore leaves the column unread."
+)
 _DONE = Text("Added {added}, already there {duplicates}, edited {edited}, corrected {corrected}.")
 _DRY_RUN = Text("Dry run, nothing was stored. {done}")
 
@@ -59,16 +64,27 @@ def lines(result: ImportResult) -> Iterator[Text]:
 
 
 def refusal_lines(causes: Sequence[RefusalCause], command: Sequence[str] | None) -> Iterator[Text]:
-    """Each cause once, and last of all the corrected command."""
+    """Each cause once, with its ways; and last of all the corrected command, if no person need choose."""
     yield Text("Nothing was imported.")
     for cause in causes:
         yield verbatim(f"- {cause.message}" + (f" (×{cause.count})" if cause.count > 1 else ""))
-        for number, remedy in enumerate(cause.remedies):
+        ways = [it for it in cause.remedies if it != [f"skip_rows={TO_FILL_IN}"]]
+        for number, remedy in enumerate(ways):
             flags = _quoted(as_flags(remedy[:_MOST_ROWS])) + f" {TO_FILL_IN}" * (len(remedy) > _MOST_ROWS)
             yield (Text("    or {flags}") if number else Text("    add {flags}")).fill(flags=flags)
     if command:
-        yield Text("This command takes the first way for each cause. Check that they are right, then run it:")
+        yield Text(
+            "This command takes the first way for each cause. It guesses no amount, and loses no row or cell:"
+        )
         yield verbatim(_quoted(command))
+    elif any(cause.remedies for cause in causes):
+        yield _CHOOSE
+        if any(
+            it[0].startswith("column=") and it[0].endswith(TO_FILL_IN)
+            for each in causes
+            for it in each.remedies
+        ):
+            yield _COLUMNS
 
 
 def as_flags(options: Iterable[str]) -> list[str]:

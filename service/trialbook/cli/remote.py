@@ -93,13 +93,13 @@ def _unreachable(message: Text) -> Problem:
 def _problem(document: Mapping[str, Any], errors: list[Problem]) -> Problem:
     detail = str(document.get("detail"))
     if "causes" in document:
-        from trialbook.sheets.findings import Cause, ImportRefused, Place
+        from trialbook.sheets.findings import Cause, ImportRefused, Likely, Place, Safe
 
         refused = ImportRefused(str(document.get("code")), verbatim(detail), errors=errors)
         refused.causes = [
             Cause(
                 each["code"],
-                [*map(tuple, each["remedies"])],
+                [*map(Safe if each.get("safe") else Likely, each["remedies"])],
                 [(Place(), verbatim(each["message"]))],
                 each["count"],
             )

@@ -57,6 +57,22 @@ _token = click.option("--token", envvar="TRIALBOOK_TOKEN", show_envvar=True, hel
 @click.option("--encoding", help="Such as utf-8, gb18030 or windows-1252.")
 @click.option("--date-order", type=click.Choice(["ymd", "dmy", "mdy"]), help="How to read 03/04/2026.")
 @click.option("--year", type=int, help="The year of dates that have none.")
+@click.option("--mend-names", is_flag=True, help="In machines' names, read a slash as a dash.")
+@click.option(
+    "--unclear",
+    type=click.Choice(["report", "refuse"]),
+    default="report",
+    help="What to do while a column, sheet or row is unclear and could move a figure.",
+)
+@click.option(
+    "--unreadable",
+    multiple=True,
+    metavar="HEADING=OTHER",
+    help="Read all the column's bad cells as OTHER, or as blanks. With skip, leave their rows out.",
+)
+@click.option(
+    "--hours-per-unit", multiple=True, metavar="HEADING=HOURS", help="The hours in a unit such as a month."
+)
 @click.option("--decimal", type=click.Choice(["point", "comma"]), help="How to read 1,200 and 1.200.")
 @click.option("--json", "as_json", is_flag=True, help="Print the answer as the API gives it.")
 def import_(
@@ -79,7 +95,7 @@ def import_(
         _restore(file)
         return
 
-    from trialbook.cli.importing import import_locally, import_or_advise, import_remotely
+    from trialbook.cli.importing import import_locally, import_or_advise, import_remotely, require_stored
     from trialbook.cli.preview import lines
     from trialbook.core.inputs import is_id, parse
     from trialbook.sheets.limits import MAX_FILE_BYTES, exceeded
@@ -109,6 +125,7 @@ def import_(
         lambda each: run(trial, content, each, new), options, [*map(str, command)], len(content)
     )
     click.echo(result.model_dump_json(indent=2).encode() if as_json else "\n".join(map(say, lines(result))))
+    require_stored(result)
 
 
 def _remote(url: str, token: str | None) -> Remote:

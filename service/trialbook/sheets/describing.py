@@ -6,7 +6,7 @@ from trialbook.language import Language, Text
 from trialbook.sheets.cells.text import Cell, is_blank, text_of
 from trialbook.sheets.cells.units import BASE_UNITS, MEASURES
 from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, headings_by_key
-from trialbook.sheets.findings import Findings, ImportRefused
+from trialbook.sheets.findings import TO_FILL_IN, Cause, Findings, ImportRefused, Safe
 from trialbook.sheets.limits import MAX_LISTED
 from trialbook.sheets.matching.planning import Edit, Plan
 from trialbook.sheets.options import ImportOptions
@@ -79,10 +79,20 @@ def describe_causes(refused: ImportRefused, language: Language) -> list[RefusalC
             code=cause.code,
             message=cause.place.before(cause.examples[0][1]).say(language),
             count=cause.count,
-            remedies=[list(remedy) for remedy in cause.all_remedies()],
+            remedies=_remedies(cause),
+            safe=not cause.needs_choice and isinstance(cause.remedies[0], Safe),
         )
         for cause in refused.causes[:MAX_LISTED]
     ]
+
+
+def _remedies(cause: Cause) -> list[list[str]]:
+    """Where a person must choose, the first cannot be followed blindly."""
+    remedies = [list(remedy) for remedy in cause.all_remedies()]
+    if remedies and cause.needs_choice and not remedies[0][0].endswith(TO_FILL_IN):
+        blank = [f"{remedies[0][0].rpartition('=')[0]}={TO_FILL_IN}"]
+        return [blank, *(remedy for remedy in remedies if remedy != blank)]
+    return remedies
 
 
 def describe_tables(tables: list[Table]) -> list[TableRead]:

@@ -1,4 +1,4 @@
-"""Errors, warnings and skipped rows, gathered by cause, with the options that would settle each."""
+"""Errors, questions, warnings and skipped rows, gathered by cause, with the options that would settle each."""
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
@@ -16,6 +16,15 @@ Remedy = tuple[str, ...]
 """Options to add, each as NAME=VALUE. The page makes a control of it, and the command its flags."""
 TO_FILL_IN = "…"
 """Ends a remedy whose value only the person knows."""
+
+
+class Likely(tuple[str, ...]):
+    """A remedy that may be the first button, since it cannot spoil a total. Any other waits to be chosen."""
+
+
+class Safe(Likely):
+    """One that also guesses nothing and loses no row or cell, so that a corrected command may hold it."""
+
 
 _WITHIN = pgettext("sheet, row and column", "{outer}, {inner}")
 _EXAMPLES = 3
@@ -48,9 +57,9 @@ class Place(NamedTuple):
         return Text("{place}: {message}").fill(place=place.capitalised(), message=message)
 
 
-def offer(option: str, values: Iterable[object]) -> list[Remedy]:
+def offer(option: str, values: Iterable[object], kind: type[Remedy] = tuple) -> list[Remedy]:
     """One remedy for each value that an option might take."""
-    return [(f"{option}={value}",) for value in values]
+    return [kind([f"{option}={value}"]) for value in values]
 
 
 class Unreadable(Exception):
@@ -68,7 +77,6 @@ class Cause:
 
     code: str
     remedies: list[Remedy]
-    """The likeliest first."""
     examples: list[tuple[Place, Text]] = field(default_factory=list)
     count: int = 0
     rows: dict[str | None, list[int]] = field(default_factory=dict)
@@ -77,6 +85,10 @@ class Cause:
     @property
     def place(self) -> Place:
         return self.examples[0][0]
+
+    @property
+    def needs_choice(self) -> bool:
+        return not (self.remedies and isinstance(self.remedies[0], Likely))
 
     def add(self, place: Place, message: Text, *, of_row: bool) -> None:
         self.count += 1
@@ -132,6 +144,7 @@ class Findings:
         self.error_count = 0
         self.skipped: list[tuple[Place, SkipReason]] = []
         self.warnings: dict[Hashable, Cause] = {}
+        self.questions: dict[Hashable, Cause] = {}
         self._causes: dict[Hashable, Cause] = {}
         self._alike: Counter[Hashable] = Counter()
 
@@ -175,7 +188,34 @@ class Findings:
             self.warnings[key] = Cause(code, list(remedies))
         self.warnings[key].add(place, message, of_row=of_row)
 
+    def ask(
+        self,
+        place: Place,
+        code: str,
+        message: Text,
+        remedies: Iterable[Remedy],
+        *,
+        about: Hashable = None,
+        warns: bool = True,
+    ) -> None:
+        """What could move a figure, and only a person knows. It stops an import that waits for answers."""
+        key = code, place.sheet, about
+        if key not in self.questions:
+            self.questions[key] = Cause(code, list(remedies))
+        self.questions[key].add(place, message, of_row=False)
+        if warns:
+            self.warnings[key] = self.questions[key]
+
+    def wait_for_answers(self) -> None:
+        """Make errors of the questions."""
+        for cause in self.questions.values():
+            self.error_count += 1
+            self.errors.append(
+                Refusal(cause.code, cause.told(*cause.examples[0]), where=cause.place._asdict())
+            )
+
     def raise_errors(self) -> None:
+        """A refusal lists the open questions too, so that following it passes over none."""
         if not self.errors:
             return
         sheets = list(dict.fromkeys(error.where["sheet"] for error in self.errors))
@@ -187,5 +227,7 @@ class Findings:
         problem = ImportRefused(
             "import_refused", summary, field=first.field, where=first.where, errors=self.errors
         )
-        problem.causes = list(self._causes.values())
+        # Enrolling comes last, since the other remedies may change what the machines are called.
+        causes = [*self._causes.values(), *self.questions.values()]
+        problem.causes = sorted(causes, key=lambda cause: ("enrol=true",) in cause.remedies[:1])
         raise problem

@@ -21,7 +21,7 @@ from trialbook.core.roles import Caller
 from trialbook.language import Language, Text
 from trialbook.logbook.append import Batch, Receipt
 from trialbook.logbook.book import Logbook
-from trialbook.sheets.cells.words import words_like
+from trialbook.sheets.cells.words import words_of
 from trialbook.sheets.describing import describe, describe_tables
 from trialbook.sheets.drafts import Drafts, locate
 from trialbook.sheets.events.assumptions import warn_of_assumptions
@@ -93,6 +93,8 @@ def import_tables(
     plan, tables, version = _plan(logbook, upload, contents, findings, reach)
     reach(0.45)
     drafts = Drafts(plan, findings)
+    if options.unclear == "refuse":
+        findings.wait_for_answers()
     reach(0.55)
     thousands = count(1)
 
@@ -149,16 +151,17 @@ def _present_figures(logbook: Logbook, id: str) -> Metrics:
 def _plan(
     logbook: Logbook, upload: Upload, contents: Contents, findings: Findings, reach: Callable[[float], object]
 ) -> tuple[Plan, list[TableRead], int]:
-    options, defaults = upload.options, read_defaults(upload.options)
+    options = upload.options
     with logbook.reading(Trial, upload.trial) as trial:
-        roster = Roster(trial)
+        roster = Roster(trial, mends_names=options.mend_names)
         past = Past(trial, roster.present_name, with_voided=options.voided == "report")
     tables, terms = contents.tables, past.terms
-    if "machine" not in defaults:
+    own_defaults = [read_defaults(options, options.defaults_in(table.grid.name)[None]) for table in tables]
+    if not all("machine" in defaults for defaults in own_defaults):
         name_machines_by_sheet(tables, roster)
-    lists_faults = "severity" in defaults or any("severity" in table.fields for table in tables)
+    lists_faults = any("severity" in names for names in (*own_defaults, *(table.fields for table in tables)))
     purposes = []
-    for table, orders in zip(tables, date_orders(tables, options), strict=True):
+    for table, defaults, orders in zip(tables, own_defaults, date_orders(tables, options), strict=True):
         entries = read_entries(table, orders, options, findings)
         check_columns(table, entries, findings, lists_faults=lists_faults)
         given = defaults | _assumed_severity(table, defaults, terms, findings)
@@ -194,7 +197,7 @@ def _assumed_severity(table: Table, defaults: Values, terms: Terms, findings: Fi
     """Reliability data sets class no faults. Where a standard judges by severity, it is asked for."""
     if not table.has_ends or "severity" in (*table.fields, *defaults) or terms.standard.id != CUSTOM:
         return {}
-    remedies = offer("default=severity", words_like("severity", ""))
+    remedies = offer(f"default={table.scope}severity", words_of("severity"))
     findings.warn(table.place(table.heading_row), "severity_assumed", _GENERAL, remedies)
     return {"severity": "general"}
 

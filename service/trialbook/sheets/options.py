@@ -16,6 +16,7 @@ from trialbook.sheets.limits import MAX_ROW_RANGES
 Edits = Literal["report", "correct", "add"]
 RowKind = Literal["fault", "maintenance", "end", "skip"]
 _ROW_RANGE = re.compile(r"(?:(.+)!)?(\d{1,7})(?:-(\d{1,7}))?", re.ASCII)
+_DEFAULT = re.compile(r"(?:(.+)!)?(?:(\d{1,7}):)?(.+)", re.ASCII | re.DOTALL)
 _NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined")
 
 
@@ -34,6 +35,12 @@ def _triple(text: str) -> str:
 def _row_kind(text: str) -> str:
     if triples([_triple(text)])[0][2] not in get_args(RowKind):
         raise invalid(Text("must end in one of: {kinds}.").fill(kinds=", ".join(get_args(RowKind))))
+    return text
+
+
+def _hours(text: str) -> str:
+    if not re.fullmatch(r"(?=.*[1-9])\d{1,6}(?:\.\d{1,9})?", pairs([_pair(text)])[0][1], re.ASCII):
+        raise invalid(Text("must end in a number of hours, as in Months=160."))
     return text
 
 
@@ -71,6 +78,14 @@ class ImportOptions(Input):
         description="For life data: each row is a machine of its own, or as many as its count, "
         "and one that failed ends at its fault.",
     )
+    mend_names: bool = Field(
+        False, description="In machines' names, read a slash as a dash and an invisible character as a space."
+    )
+    unclear: Literal["report", "refuse"] = Field(
+        "report",
+        description="What to do while a column, sheet or row is unclear and could move a figure: "
+        "report it, or refuse the file until an option says what it is.",
+    )
     edits: Edits = Field(
         "report",
         description="What to do with a row that seems to be an edit of an earlier record: "
@@ -98,7 +113,21 @@ class ImportOptions(Input):
     read_as: list[Annotated[Paragraph, AfterValidator(_triple)]] = Field(
         [], max_length=300, description="HEADING=VALUE=OTHER: read this value as another, or as a blank."
     )
-    default: Pairs = Field([], description="FIELD=VALUE, for blank cells and missing columns.")
+    unreadable: Pairs = Field(
+        [],
+        description="HEADING=OTHER: read every cell of the column that cannot be read as OTHER, or as a blank. "
+        "HEADING=skip leaves their rows out.",
+    )
+    hours_per_unit: list[Annotated[Paragraph, AfterValidator(_hours)]] = Field(
+        [],
+        max_length=300,
+        description="HEADING=HOURS: the hours in one of the column's units, such as a month.",
+    )
+    default: Pairs = Field(
+        [],
+        description="FIELD=VALUE, for blank cells and missing columns. "
+        "SHEET!FIELD is for one sheet, and 7:FIELD or SHEET!7:FIELD for one row.",
+    )
     skip: Pairs = Field([], description="HEADING=VALUE: leave out the rows with this value.")
     skip_rows: list[Annotated[Line, AfterValidator(_row_range)]] = Field(
         [], max_length=MAX_ROW_RANGES, description="Rows to leave out: 7, 7-9 or SHEET!7-9."
@@ -127,6 +156,14 @@ class ImportOptions(Input):
     def adding(self, more: Iterable[str]) -> "ImportOptions":
         return options_from([*self.written(), *more])
 
+    def defaults_in(self, sheet: str | None) -> dict[int | None, list[tuple[str, str]]]:
+        """Names and values by their row, or under None for all rows. A sheet's own come last, and so hold."""
+        found: dict[int | None, list[tuple[str, str]]] = {None: []}
+        for own_sheet, row, name, value in sorted(map(scoped, self.default), key=lambda it: bool(it[0])):
+            if own_sheet in (None, sheet):
+                found.setdefault(row, []).append((name, value))
+        return found
+
     def rows_to_skip(self, sheet: str | None) -> list[range]:
         ranges = filter(None, map(_ROW_RANGE.fullmatch, self.skip_rows))
         return [range(int(it[2]), int(it[3] or it[2]) + 1) for it in ranges if it[1] in (None, sheet)]
@@ -137,7 +174,7 @@ def options_from(written: Iterable[str]) -> ImportOptions:
     latest: dict[str, str] = {}
     for option in written:
         name, _, value = option.partition("=")
-        if name in ("column", "default", "event", "read_as"):
+        if name in ("column", "default", "event", "read_as", "unreadable", "hours_per_unit"):
             subject = option.rpartition("=")[0]
         else:
             subject = option if ImportOptions.model_fields[name].default == [] else name
@@ -148,6 +185,13 @@ def options_from(written: Iterable[str]) -> ImportOptions:
         name, _, value = option.partition("=")
         sent[name] = [*sent.get(name, ()), value] if ImportOptions.model_fields[name].default == [] else value
     return parse(ImportOptions, sent)
+
+
+def scoped(default: str) -> tuple[str | None, int | None, str, str]:
+    """The sheet and row that a default is for, its name and its value."""
+    [(name, value)] = pairs([default])
+    sheet, row, name = next(_DEFAULT.finditer(name)).groups()
+    return sheet, int(row) if row else None, name, value
 
 
 def triples(written: Sequence[str]) -> list[tuple[str, str, str]]:

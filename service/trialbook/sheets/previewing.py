@@ -17,12 +17,13 @@ from trialbook.sheets.options import ImportOptions, options_from
 from trialbook.sheets.result import ImportResult
 from trialbook.sheets.saved_choices import recall
 from trialbook.sheets.tables.contents import Contents, find_tables, read_grids
-from trialbook.sheets.tables.guessing import guess_remedy
+from trialbook.sheets.tables.guessing import guess
 from trialbook.sheets.tables.table import Column, Table
 from trialbook.trial.stream import Trial
-from trialbook.trial.views.metrics import metrics
+from trialbook.trial.views.metrics import Metrics, metrics
 from trialbook.trial.views.names import worded_warning
 
+_BYTES_IN_A_ROW = 30
 _MOST_VALUES = 40
 _MOST_QUESTIONS = 10
 
@@ -43,48 +44,54 @@ class Preview:
     sheets: list[Grid] = field(default_factory=list)
     layouts: list[Layout] = field(default_factory=list)
     guessed: list[str] = field(default_factory=list)
-    is_remembered: bool = False
+    remembered: list[str] = field(default_factory=list)
     findings: Findings = field(default_factory=Findings)
     causes: list[Cause] = field(default_factory=list)
     result: ImportResult | None = None
+    figures: Metrics | None = None
+    """Even if the file is refused: with those rows that can be read."""
+    size: int = 0
+    """The rows of the file and the events of the trial, on which the time of a preview depends."""
     warnings: list[Text] = field(default_factory=list)
     """The trial's own, as it would be."""
     questions: list[Text] = field(default_factory=list)
 
 
-def preview(logbook: Logbook, upload: Upload, *, guess: bool) -> Preview:
-    """With `guess`, start from the choices made for these headings before, or else from a guess."""
-    shown = Preview(upload.options)
+def preview(logbook: Logbook, upload: Upload, *, starting: bool = False) -> Preview:
+    """It waits for every answer. `starting`: from the choices made for these headings before, or from a guess."""
+    shown = Preview(upload.options, size=logbook.head(Trial, upload.trial).version)
 
     def look(trial: Trial, row_of: Callable[[str], Place | None]) -> None:
-        shown.warnings = [worded_warning(trial, warning) for warning in metrics(trial).warnings]
+        shown.figures = metrics(trial)
+        shown.warnings = [worded_warning(trial, warning) for warning in shown.figures.warnings]
         added = set(filter(row_of, trial.records))
         for question in islice(trial.questions("open", about=added), _MOST_QUESTIONS) if added else ():
             shown.questions.append(next(filter(None, map(row_of, question.records))).before(question.text))
 
     try:
         shown.sheets, encoding = read_grids(upload.content, upload.options)
+        shown.size += sum(len(grid.rows) for grid in shown.sheets)
         contents = find_tables(shown.sheets, encoding, shown.options, shown.findings)
-        if more := _starting_choices(logbook, contents, shown) if guess else []:
+        if more := _starting_choices(logbook, contents, shown) if starting else []:
             contents = _read_again(shown, encoding, options_from([*more, *shown.options.written()]))
         if contents.unused:
             used = [option for option in shown.options.written() if option not in contents.unused]
             contents = _read_again(shown, encoding, options_from(used))
         shown.layouts = _layouts([*contents.tables, *contents.unknown])
-        dry_run = upload._replace(options=shown.options.model_copy(update={"dry_run": True}))
+        dry_run = upload._replace(
+            options=shown.options.model_copy(update={"dry_run": True, "unclear": "refuse"})
+        )
         shown.result = import_tables(logbook, dry_run, contents, shown.findings, look=look)
     except ImportRefused as refused:
         shown.causes = list(refused.causes)
+        shown.size = shown.size if shown.sheets else len(upload.content) // _BYTES_IN_A_ROW
     return shown
 
 
 def _starting_choices(logbook: Logbook, contents: Contents, shown: Preview) -> list[str]:
-    if shown.options.heading_row is None and (remembered := recall(logbook.database, contents)):
-        shown.is_remembered = True
-        return remembered
-    remedies = (remedy for table in contents.tables or contents.unknown for remedy in guess_remedy(table))
-    shown.guessed = [option for remedy in remedies for option in remedy]
-    return shown.guessed
+    shown.guessed = [option for table in contents.tables or contents.unknown for (option,) in guess(table)]
+    shown.remembered = recall(logbook.database, contents) if shown.options.heading_row is None else []
+    return shown.remembered or shown.guessed
 
 
 def _read_again(shown: Preview, encoding: str | None, options: ImportOptions) -> Contents:

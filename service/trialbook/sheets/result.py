@@ -61,8 +61,11 @@ class RefusalCause(BaseModel):
     message: str = Field(description="Of the first place where it arose.")
     count: int
     remedies: list[list[str]] = Field(
-        description="The ways to settle it, the likeliest first. Each lists options to add, as NAME=VALUE. "
-        "A value that ends in … is to be filled in."
+        description="The ways to settle it. Each lists options to add, as NAME=VALUE. "
+        "A value that ends in … is to be filled in. The first is such a one wherever a wrong choice would spoil a total."
+    )
+    safe: bool = Field(
+        False, description="Whether the first remedy guesses nothing, and loses no row or cell."
     )
 
 

@@ -5,13 +5,13 @@ from hashlib import blake2b
 import orjson
 
 from trialbook.sheets.cells.words import is_word
-from trialbook.sheets.options import ImportOptions
+from trialbook.sheets.options import ImportOptions, scoped
 from trialbook.sheets.tables.contents import Contents
 from trialbook.store import notes
 from trialbook.store.database import Database
 
 # Nothing that is about one file or one trial, such as its rows, its year or its machines' names.
-_OF_THE_FORM = ("column=", "event=", "date_order=", "decimal=", "heading_row=", "default=severity=")
+_OF_THE_FORM = ("column=", "event=", "date_order=", "decimal=", "heading_row=")
 
 
 def remember(database: Database, contents: Contents, options: ImportOptions) -> None:
@@ -19,6 +19,7 @@ def remember(database: Database, contents: Contents, options: ImportOptions) -> 
         option
         for option in options.written()
         if option.startswith(_OF_THE_FORM)
+        or (option.startswith("default=") and scoped(option.partition("=")[2])[1:3] == (None, "severity"))
         or (option.startswith("read_as=") and is_word("severity", option.rpartition("=")[2]))
     ]
     if lasting and (name := _note_name(contents)):

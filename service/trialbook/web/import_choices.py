@@ -2,21 +2,24 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import NamedTuple
 from urllib.parse import urlencode
 
 from trialbook.language import Language, Text, listed, pgettext, verbatim
 from trialbook.sheets.cells.text import folded
-from trialbook.sheets.cells.units import MEASURES, UNITS, sizes
+from trialbook.sheets.cells.units import MEASURES, UNITS, size_of, sizes
 from trialbook.sheets.cells.words import meaning_of, written
 from trialbook.sheets.fields import FIELDS, MACHINE_FIELDS, SHIFT_FIELDS
-from trialbook.sheets.findings import TO_FILL_IN, Remedy
-from trialbook.sheets.options import pairs, triples
-from trialbook.sheets.previewing import Layout
+from trialbook.sheets.findings import TO_FILL_IN, Cause, Place, Remedy
+from trialbook.sheets.options import pairs, scoped, triples
+from trialbook.sheets.previewing import Layout, Preview
 from trialbook.sheets.tables.table import Column
 
 _MOST_NAMED = 3
+_MOST_CAUSES = 40
 _NOT_READ = Text("Not read")
+_WHAT_IS_THIS = Text("Not read: what is this?")
 _TARGETS = {name: field.heading for name, field in FIELDS.items()} | {
     "ignore": _NOT_READ,
     "at_hours": Text("Age (hours so far)"),
@@ -74,6 +77,7 @@ KINDS = {
 }
 _SETTINGS = {
     "enrol=true": Text("Enrol these machines"),
+    "mend_names=true": Text("Read each slash as a dash: T/1 as T-1"),
     "voided=add": Text("Add voided records again"),
     "missing_rows=void": Text("Void these records"),
     "machine_per_row=true": Text("Each row is a machine of its own"),
@@ -85,13 +89,11 @@ _SETTINGS = {
     "decimal=point": Text("Decimal point: 1,200.5"),
     "decimal=comma": Text("Decimal comma: 1.200,5"),
     "heading_row=0": Text("No row of headings"),
-    "default=event=fault": Text("Each row is a fault"),
 }
 _VALUES = {
     "year": Text("The year is {it}"),
     "encoding": Text("Encoding: {it}"),
     "heading_row": Text("Headings in row {it}"),
-    "skip_rows": Text("Leave out row {it}"),
     "skip_sheet": Text("Leave out sheet {it}"),
     "sheet": Text("Read sheet {it}"),
 }
@@ -114,6 +116,40 @@ def query(options: Iterable[str]) -> str:
     return urlencode([option.partition("=")[::2] for option in options])
 
 
+def causes_shown(shown: Preview) -> tuple[list[Cause], list[Cause]]:
+    """Those to settle, and the warnings that are not among them."""
+    warnings = [cause for cause in shown.findings.warnings.values() if cause not in shown.causes]
+    return shown.causes[:_MOST_CAUSES], warnings[:_MOST_CAUSES]
+
+
+def remedies_of(cause: Cause) -> list[Remedy]:
+    """A column is named in its drop-down, and is never typed."""
+    remedies = cause.all_remedies()
+    return [it for it in remedies if not (it[0].startswith("column=") and it[0].endswith(TO_FILL_IN))]
+
+
+def remedies_shown(shown: Preview) -> list[Remedy]:
+    """Those of buttons first."""
+    causes = sorted(chain(*causes_shown(shown)), key=lambda cause: cause.needs_choice)
+    edits = [("edits=correct",), ("edits=add",)] if shown.result and shown.result.edits else []
+    return [*edits, *(remedy for cause in causes for remedy in remedies_of(cause))]
+
+
+def column_asked(shown: Preview, cause: Cause) -> tuple[Layout, Column] | None:
+    """If the cause is a column that is not read."""
+    columns = ((it, column) for it in shown.layouts for table in it.tables for column in table.unread)
+    named = (it for it in columns if it[1].reading_as(TO_FILL_IN)[0] in cause.remedies)
+    return next(named, None) if cause.code == "column_ignored" else None
+
+
+def leaving_unread(shown: Preview) -> list[str]:
+    """For all the columns that are asked about."""
+    asked = (
+        remedy[0] for cause in shown.causes if cause.code == "column_ignored" for remedy in cause.remedies
+    )
+    return [*dict.fromkeys(it.removesuffix(TO_FILL_IN) + "ignore" for it in asked if it.endswith(TO_FILL_IN))]
+
+
 def choice(remedy: Remedy) -> Choice:
     if remedy[0].endswith(TO_FILL_IN):
         return Choice(worded(remedy[0]), query([remedy[0].removesuffix(TO_FILL_IN)]), typed=True)
@@ -122,15 +158,16 @@ def choice(remedy: Remedy) -> Choice:
     if remedy[0].startswith("event=") and len(remedy) > _MOST_NAMED:
         meaning = KINDS[remedy[0].rpartition("=")[2]]
         return Choice(Text("All these rows: {meaning}").fill(meaning=meaning), query(remedy))
+    if remedy[0].startswith("read_as=") and len(remedy) > _MOST_NAMED:
+        return Choice(Text("{first}, and the others alike").fill(first=worded(remedy[0])), query(remedy))
     return Choice(listed(map(worded, remedy)), query(remedy))
 
 
-def guesses_in(layout: Layout, guessed: list[str]) -> dict[str, Text]:
-    """By the letters of each column that is still read as it was guessed."""
-    read = {
-        each.letters: each.reading_as(each.field)[0][0] for each in layout.tables[0].columns if each.field
-    }
-    return {letters: worded(option) for letters, option in read.items() if option in guessed}
+def columns_in(layout: Layout, options: list[str]) -> dict[str, Text]:
+    """By the letters of each column that one of these options names."""
+    named = {option.rpartition("=")[0]: option for option in options}
+    columns = ((it.letters, named.get(f"column={it.name}")) for it in layout.tables[0].columns)
+    return {letters: worded(option) for letters, option in columns if option}
 
 
 def worded(option: str) -> Text:
@@ -139,6 +176,12 @@ def worded(option: str) -> Text:
         return _SETTINGS[option]
     if name in _VALUES:
         return _VALUES[name].fill(it=value)
+    if name == "skip_rows":
+        sheet, _, rows = value.rpartition("!")
+        words = Text("Leave out row {it} of sheet {sheet}") if sheet else Text("Leave out row {it}")
+        return words.fill(it=rows, sheet=sheet)
+    if name == "default":
+        return _default(*scoped(value))
     if name in ("event", "read_as"):
         [(_, cell, meaning)] = triples([value])
         if name == "event":
@@ -147,13 +190,26 @@ def worded(option: str) -> Text:
             it=cell, meaning=_word(meaning) if meaning else Text("blank")
         )
     [(subject, meaning)] = pairs([value])
-    if name == "default":
-        return Text("{field} for all: {it}").fill(field=_TARGETS.get(subject, subject), it=_word(meaning))
+    subject = subject.rpartition("!")[2]
+    if name == "hours_per_unit":
+        return Text("Hours in one unit of “{column}”: {it}").fill(column=subject, it=meaning)
+    if name == "unreadable" and meaning == "skip":
+        return Text("Leave out every row whose “{column}” cannot be read").fill(column=subject)
+    if name == "unreadable":
+        words = Text("Take every “{column}” that cannot be read as {meaning}")
+        return words.fill(column=subject, meaning=_word(meaning) if meaning else Text("blank"))
     field, _, unit = meaning.removesuffix(")").partition("(")
     target = _TARGETS.get(meaning) or Text("{place} ({heading})").fill(
         place=_TARGETS.get(field, field), heading=_UNITS.get(unit, unit)
     )
-    return Text("“{it}”: {meaning}").fill(it=subject.rpartition("!")[2], meaning=target)
+    return Text("“{it}”: {meaning}").fill(it=subject, meaning=target)
+
+
+def _default(sheet: str | None, row: int | None, name: str, value: str) -> Text:
+    if (name, value) == ("event", "fault"):
+        return Place(sheet, row).before(Text("Each row is a fault"))
+    words = Text("{field} for this row alone: {it}") if row else Text("{field} for all that lack one: {it}")
+    return Place(sheet, row).before(words.fill(field=_TARGETS.get(name, name), it=_word(value)))
 
 
 def _word(text: str) -> Text | str:
@@ -184,9 +240,12 @@ def _target_of(column: Column) -> str:
     return _PARTS.get(column.part or "") or column.field or "ignore"
 
 
-def field_choices(layout: Layout, column: Column) -> Iterator[tuple[Text | None, list[Choice]]]:
+def field_choices(
+    layout: Layout, column: Column, is_asked: bool
+) -> Iterator[tuple[Text | None, list[Choice]]]:
     """In groups. To give a column a field takes that field from the column that has it."""
-    own, others = _target_of(column), [each for each in layout.tables[0].columns if each is not column]
+    own = "" if is_asked else _target_of(column)
+    others = [each for each in layout.tables[0].columns if each.index != column.index]
 
     def offered(target: str) -> Choice:
         rivals = [each for each in others if each.field and target == _target_of(each) and not each.part]
@@ -195,8 +254,9 @@ def field_choices(layout: Layout, column: Column) -> Iterator[tuple[Text | None,
             _TARGETS[target], query([*freed, *_naming(layout, column, "column", target)]), target == own
         )
 
-    is_listed = any(own in targets for targets in _GROUPS.values())
-    yield None, [offered(target) for target in dict.fromkeys(("ignore", "ignore" if is_listed else own))]
+    is_listed = is_asked or any(own in targets for targets in _GROUPS.values())
+    first = [offered(target) for target in dict.fromkeys(("ignore", "ignore" if is_listed else own))]
+    yield None, [Choice(_WHAT_IS_THIS, "", chosen=True), *first] if is_asked else first
     for name, targets in _GROUPS.items():
         yield name, [*map(offered, targets)]
 
@@ -205,7 +265,7 @@ def unit_choices(layout: Layout, column: Column) -> list[Choice]:
     measure = MEASURES.get(FIELDS[column.field].kind) if column.field and not column.part else None
     if measure is None:
         return []
-    size = UNITS[measure].get(column.unit) if column.unit else None if column.field == "output" else 1
+    size = None if column.field == "output" and not column.unit else size_of(column.unit, measure)
     names = [*sizes(measure), *(sizes("mass") if column.field == "output" else ())]
     units = [
         Choice(
@@ -215,6 +275,8 @@ def unit_choices(layout: Layout, column: Column) -> list[Choice]:
         )
         for unit in names
     ]
+    if size and not any(unit.chosen for unit in units):
+        return [Choice(verbatim(column.unit or ""), "", chosen=True), *units]
     return units if size else [Choice(Text("Which unit?"), "", chosen=True), *units]
 
 

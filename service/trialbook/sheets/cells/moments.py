@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, get_args
 
 from trialbook.language import Text, either
 from trialbook.sheets.cells.text import Cell, folded
-from trialbook.sheets.findings import TO_FILL_IN, Unreadable, offer
+from trialbook.sheets.findings import TO_FILL_IN, Likely, Unreadable, offer
 
 DateOrder = Literal["ymd", "dmy", "mdy"]
 ORDERS: frozenset[DateOrder] = frozenset(get_args(DateOrder))
@@ -85,7 +85,7 @@ def read_moment(cell: Cell, orders: frozenset[DateOrder], year: int | None) -> M
     if len(set(fitting.values())) > 1:
         fitting = dict(sorted(fitting.items()))
         message = _UNCLEAR_ORDER.fill(dates=either(dict.fromkeys(map(str, fitting.values()))))
-        raise Unreadable(message, "ambiguous_date", offer("date_order", fitting))
+        raise Unreadable(message, "ambiguous_date", offer("date_order", fitting, Likely))
     return Moment(fitting.popitem()[1] + timedelta(days_on), clock)
 
 
@@ -153,7 +153,7 @@ def _days(text: str, year: int | None) -> dict[DateOrder, date]:
             return {}
         if written_year is None and year is None:
             now = datetime.now(UTC).year
-            raise Unreadable(_NO_YEAR, "ambiguous_date", offer("year", (now, now - 1, TO_FILL_IN)))
+            raise Unreadable(_NO_YEAR, "ambiguous_date", offer("year", (now, now - 1, TO_FILL_IN), Likely))
         full_year = int(written_year or year or 0) + 2000 * (len(written_year or "") == 2)
         if full_year in _YEARS:
             with contextlib.suppress(ValueError):

@@ -8,7 +8,7 @@ from typing import Literal
 from trialbook.language import Text
 from trialbook.sheets.cells.durations import is_days_alone, spelled_hours
 from trialbook.sheets.cells.text import Cell, folded
-from trialbook.sheets.cells.units import CURRENCIES, UNITS, Measure, sizes
+from trialbook.sheets.cells.units import CURRENCIES, UNITS, Measure, size_of, sizes
 from trialbook.sheets.findings import Unreadable, offer
 from trialbook.sheets.limits import MAX_FAULTS_IN_A_ROW
 
@@ -55,7 +55,7 @@ def read_quantity(cell: Cell, measure: Measure, unit: str | None, mark: DecimalM
     if len(text) > _LONGEST:
         raise Unreadable(_NOT_A_NUMBER)
     if not isinstance(cell, str):
-        return float(Fraction(text) * units.get(unit or "", 1))
+        return float(Fraction(text) * (size_of(unit, measure) or 1))
     if measure == "duration" and (hours := spelled_hours(text)) is not None:
         return float(hours)
     if measure == "duration" and is_days_alone(text):
@@ -68,7 +68,7 @@ def read_quantity(cell: Cell, measure: Measure, unit: str | None, mark: DecimalM
     if found[3] and found[3] not in units:
         raise Unreadable(_WRONG_UNIT.fill(units=", ".join(sizes(measure))))
     # A currency sign in front says nothing of the scale: ¥1.2 under 万元 is 12,000.
-    return float(_number(found[2], mark) * units.get(found[3] or unit or "", 1))
+    return float(_number(found[2], mark) * (size_of(found[3] or unit, measure) or 1))
 
 
 def read_count(cell: Cell, mark: DecimalMark | None) -> int:

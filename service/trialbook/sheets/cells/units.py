@@ -93,6 +93,13 @@ def unit_in_heading(heading: str, measure: Measure) -> str | None:
     return next(iter(candidates), None)
 
 
+def size_of(unit: str | None, measure: Measure) -> Fraction | None:
+    """Also of so many hours, such as 160h. None if the unit cannot be converted."""
+    if measure == "duration" and (hours := re.fullmatch(r"(\d{1,6}(?:\.\d{1,9})?)h", unit or "", re.ASCII)):
+        return Fraction(hours[1])
+    return UNITS[measure].get(unit) if unit else Fraction(1)
+
+
 def sizes(measure: Measure) -> list[str]:
     """One name for each size of unit, that of events first."""
     first_names: dict[Fraction, str] = {}

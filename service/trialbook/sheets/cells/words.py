@@ -50,7 +50,6 @@ _SPELLINGS: dict[str, dict[Word, str]] = {
         "machine_withdrawn": "退出试验,withdrawal",
     },
 }
-_GRADES = {"high": "serious", "高": "serious", "low": "minor", "低": "minor"}
 
 
 def _key(cell: Cell) -> str:
@@ -85,10 +84,10 @@ def is_word(field: str, cell: Cell) -> bool:
     return meaning_of(field, cell) is not None
 
 
-def words_like(field: str, cell: Cell) -> list[str]:
-    """A field's words as an option writes them, the likeliest for this cell first."""
+def words_of(field: str) -> list[str]:
+    """As an option writes them."""
     words = [word if isinstance(word, str) else "yes" if word else "no" for word in _SPELLINGS[field]]
-    return sorted(words, key=lambda word: word != _GRADES.get(folded(cell), "general"))
+    return sorted(words, key=lambda word: word != "general")
 
 
 def read_word(field: str, cell: Cell) -> Word:

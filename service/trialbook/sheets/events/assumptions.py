@@ -4,16 +4,18 @@ from collections.abc import Sequence
 
 from trialbook.language import Text
 from trialbook.sheets.cells.quantities import unit_in
-from trialbook.sheets.cells.text import is_blank
+from trialbook.sheets.cells.text import bare, is_blank
 from trialbook.sheets.cells.units import CURRENCIES
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
-from trialbook.sheets.findings import Findings, Remedy
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
 from trialbook.sheets.options import MACHINE_PER_ROW, ImportOptions
 from trialbook.sheets.tables.columns import in_each_unit
-from trialbook.sheets.tables.guessing import guess_remedy, is_named_like, shape_of
-from trialbook.sheets.tables.headings import defaulted_fields
-from trialbook.sheets.tables.table import Table
+from trialbook.sheets.tables.guessing import guess, names_machines, shape_of
+from trialbook.sheets.tables.headings import defaulted_fields, recognise
+from trialbook.sheets.tables.table import MAPPED, Table
 from trialbook.trial.model.rules import Terms
+
+_SPANS = frozenset({"days", "weeks", "months", "years", "天数", "月数"})
 
 _AREA_UNIT = Text("The area has no unit, and may be in hm² or 亩.")
 _READ_AS_HM2 = Text("{doubt} It was read as hm².")
@@ -25,12 +27,8 @@ _PERHAPS_A_SUMMARY = Text("The table has no dates, so it may only sum up another
 _NAMES_MACHINES = Text(
     "The column was taken to name the machines, since each of its values has one final age."
 )
-_IGNORED = {
-    "dates": Text("The column seems to hold dates, and is not read."),
-    "durations": Text("The column seems to hold times or durations, and is not read."),
-    "counts": Text("The column seems to hold counts, and is not read."),
-    "numbers": Text("The column holds numbers, and is not read. It may be a count, a duration or a cost."),
-}
+_WHAT_IS_IT = Text("The column is not read. What is it?")
+_ARE_THESE_AGES = Text("The column was taken as the machines’ ages. Is that right?")
 
 
 def warn_of_assumptions(
@@ -45,31 +43,43 @@ def warn_of_assumptions(
                 _doubt_area(table, name, terms, findings)
             elif kind == "money":
                 _doubt_currency(table, name, terms.currency, findings)
-        if not table.lists_machines and not _is_dated(table):
+        if not table.lists_machines and not table.is_dated:
             _doubt_dates(table, tables, options, findings)
         if (named := table.fields.get("machine")) and not (
-            named.rank or table.is_life_data or is_named_like(named, "machine")
+            named.rank or table.is_life_data or names_machines(named)
         ):
             remedies = [*named.reading_as("machine"), MACHINE_PER_ROW]
             findings.warn(
                 table.place(table.heading_row, "machine"), "machine_assumed", _NAMES_MACHINES, remedies
             )
-        _point_out_unread(table, findings)
+        _ask_about_columns(table, options, findings)
 
 
-def _point_out_unread(table: Table, findings: Findings) -> None:
+def _ask_about_columns(table: Table, options: ImportOptions, findings: Findings) -> None:
+    """Words could be faults or their severity, until the table has that. They are too common to warn of."""
+    given = {*table.fields, *(() if table.has_shifts else defaulted_fields(table, options))}
+    is_classed = "severity" in given or table.lists_machines
+    matters = {
+        "dates": not table.lists_machines,
+        "numbers": True,
+        "severity": "severity" not in table.fields,
+        "related": not table.lists_machines and given.isdisjoint(("related", "unrelated")),
+        "text": not is_classed,
+    }
+    guessed = guess(table)
     for column in table.unread:
-        shape = shape_of(table, column)
-        if shape in ("dates", "moments"):
-            fields = [] if _is_dated(table) else ["date"]
-        elif shape in ("durations", "counts", "numbers"):
-            of_faults = not table.has_shifts and not table.lists_machines and "ended_at" not in table.fields
-            fields = ["count" if shape == "counts" else "repair_hours"] if of_faults else []
-        else:
-            continue
-        remedies = column.reading_as(*(field for field in fields if field not in table.fields))
-        place, message = table.place_in(column, table.heading_row), _IGNORED.get(shape, _IGNORED["dates"])
-        findings.warn(place, "column_ignored", message, remedies, about=column.index)
+        if (shape := shape_of(table, column)) and matters[shape]:
+            own = [it for it in guessed if it[0].startswith(f"column={column.name}=")]
+            place, remedies = (
+                table.place_in(column, table.heading_row),
+                [*own, *column.reading_as(TO_FILL_IN)],
+            )
+            warns = shape not in ("related", "text")
+            findings.ask(place, "column_ignored", _WHAT_IS_IT, remedies, about=column.index, warns=warns)
+    age = table.fields.get("at_hours")
+    if age and age.rank < MAPPED and not recognise(age.heading).field and bare(age.heading) not in _SPANS:
+        place, remedies = table.place_in(age, table.heading_row), age.reading_as("at_hours", "ignore")
+        findings.ask(place, "ambiguous_column", _ARE_THESE_AGES, remedies, warns=False)
 
 
 def _doubt_area(table: Table, name: str, terms: Terms, findings: Findings) -> None:
@@ -80,7 +90,7 @@ def _doubt_area(table: Table, name: str, terms: Terms, findings: Findings) -> No
     if terms.rules.min_area_hm2_per_m or terms.rules.min_work_to_first_fault_hm2_per_m:
         findings.refuse(place, "unknown_unit", _AREA_UNIT, "column", remedies)
     else:
-        findings.warn(place, "unit_assumed", _READ_AS_HM2.fill(doubt=_AREA_UNIT), remedies)
+        findings.ask(place, "unit_assumed", _READ_AS_HM2.fill(doubt=_AREA_UNIT), remedies, about=name)
 
 
 def _doubt_currency(table: Table, name: str, currency: str, findings: Findings) -> None:
@@ -92,14 +102,10 @@ def _doubt_currency(table: Table, name: str, currency: str, findings: Findings) 
         findings.warn(table.place(table.heading_row, name), "other_currency", message)
 
 
-def _is_dated(table: Table) -> bool:
-    return bool(table.fields.keys() & {"date", "time", "started_at"})
-
-
 def _doubt_dates(table: Table, tables: Sequence[Table], options: ImportOptions, findings: Findings) -> None:
     amounts = table.fields.keys() & {*SHIFT_FIELDS, *FAULT_FIELDS}
     detail = next(
-        (other for other in tables if _is_dated(other) and other.rows and amounts & {*other.fields}), None
+        (other for other in tables if other.is_dated and other.rows and amounts & {*other.fields}), None
     )
     if detail and (table.grid is detail.grid or not options.sheet):
         remedies: list[Remedy]
@@ -109,7 +115,7 @@ def _doubt_dates(table: Table, tables: Sequence[Table], options: ImportOptions, 
         else:
             every = tuple(dict.fromkeys(f"sheet={each.grid.name}" for each in tables))
             remedies = [(f"skip_sheet={table.grid.name}",), every]
-        remedies = [*guess_remedy(table, "date", "started_at"), *remedies]
+        remedies = [*guess(table, "date"), *remedies]
         findings.refuse(
             table.place(table.heading_row),
             "ambiguous_sheet",
@@ -118,5 +124,5 @@ def _doubt_dates(table: Table, tables: Sequence[Table], options: ImportOptions, 
             remedies,
             about=table.grid.name,
         )
-    elif "date" not in defaulted_fields(options) and not table.has_ends:
+    elif "date" not in defaulted_fields(table, options) and not table.has_ends:
         findings.warn(table.place(table.heading_row), "no_dates", _NO_DATES)

@@ -8,7 +8,7 @@ from itertools import pairwise
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare, folded, is_blank, text_of
 from trialbook.sheets.events.values import Entries
-from trialbook.sheets.findings import Findings, Remedy
+from trialbook.sheets.findings import Findings, Likely, Remedy
 from trialbook.sheets.tables.table import MAPPED, Column, Table
 
 _COUNT = re.compile(
@@ -41,9 +41,9 @@ def check_columns(table: Table, entries: Entries, findings: Findings, *, lists_f
     if (hours := fields.get("hours")) and hours.rank < MAPPED and _are_running_totals(entries):
         refuse(hours, _RUNNING_TOTALS, hours.reading_as("reading", "at_hours", "hours"))
     elif hours and hours.rank < MAPPED and "date" not in fields and _are_ages(entries):
-        as_faults = (*hours.reading_as("at_hours")[0], "default=event=fault")
+        as_faults = (*hours.reading_as("at_hours")[0], f"default={table.scope}event=fault")
         place = table.place_in(hours, table.heading_row)
-        findings.warn(place, "perhaps_ages", _AGES, [as_faults, *hours.reading_as("hours")])
+        findings.ask(place, "perhaps_ages", _AGES, [as_faults, *hours.reading_as("hours")])
     repair = fields.get("repair_hours")
     if repair and repair.rank < MAPPED and not repair.unit and "ended_at" not in fields:
         start = fields.get("started_at") or fields.get("time") or fields.get("date")
@@ -112,5 +112,6 @@ def _refuse_counts(table: Table, column: Column, findings: Findings) -> None:
     if sum(count for _, count in counts) > listed:
         for row, count in counts:
             if count > (not is_blank(table.cell(row, "severity"))):
-                place, remedies = table.place_in(column, row.number), column.reading_as("count", "ignore")
+                place = table.place_in(column, row.number)
+                remedies = column.reading_as("count", "ignore", kind=Likely)
                 findings.refuse(place, "ambiguous_row", _COUNTED_FAULTS, remedies=remedies)

@@ -17,7 +17,7 @@ from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import KEYS, RECORD_FIELDS, SHIFT_FIELDS, event_key
-from trialbook.sheets.findings import Findings, Place
+from trialbook.sheets.findings import Findings, Likely, Place
 from trialbook.sheets.options import MACHINE_PER_ROW, RowKind
 from trialbook.sheets.tables.table import Table
 
@@ -111,7 +111,7 @@ class Proposer:
         for name in _NOT_KEPT:
             if not is_blank(values.get(name, "")) and found and kind != "end" and not _keep(found, name):
                 is_free = name in self._purpose.may_describe
-                remedies = self._table.fields[name].reading_as("description") if is_free else []
+                remedies = self._table.fields[name].reading_as("description", kind=Likely) if is_free else []
                 self._findings.warn(
                     self._table.place(row, name), "text_not_kept", _NOT_KEPT[name], remedies, about=name
                 )

@@ -1,24 +1,28 @@
 """What a table records, and what each of its rows is; or a refusal, where that cannot be told."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from trialbook.language import Text
-from trialbook.sheets.cells.text import is_blank
-from trialbook.sheets.cells.words import words_like
+from trialbook.sheets.cells.text import folded, is_blank
+from trialbook.sheets.cells.words import words_of
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.row_machines import Entry, RowMachines
 from trialbook.sheets.events.values import Entries, Values
-from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, offer
+from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, MACHINE_FIELDS, SHIFT_FIELDS
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Likely, Remedy, offer
 from trialbook.sheets.options import MACHINE_PER_ROW, RowKind
-from trialbook.sheets.tables.guessing import guess_remedy, is_named_like, shape_of
+from trialbook.sheets.tables.columns import speaks_of_faults
+from trialbook.sheets.tables.guessing import dates_in, guess, names_machines, shaped
 from trialbook.sheets.tables.row_kinds import counts_machines, is_servicing_sheet
 from trialbook.sheets.tables.table import MAPPED, Table
 
 _OF_A_FAULT = (*FAULT_FIELDS, "started_at", "ended_at")
 _TOTALS = {"hours": "at_hours", "area_hm2": "at_area_hm2", "output": "at_area_hm2"}
+_OF_A_LOG = re.compile(r"desc|issue|problem|fault|fail|defe|repair|duration|故障|问题|修")
 
 _MISSING = Text("{heading} is missing.")
+_PERHAPS_NO_FAULTS = Text("Nothing says that these rows are faults. If they are, give their severity.")
 _NOTHING_TO_READ = Text("No column gives hours, a meter reading or a fault. Say which one does.")
 _PERHAPS_A_LOG = Text(
     "Only the machines are read, but the rows seem to be a log. Say which column gives the fault or the hours."
@@ -109,8 +113,12 @@ class Purpose:
         given = self.defaults | ({"type": "machine_enrolled"} if self.table.lists_machines else {})
         if "type" in self.defaults:
             given["type"] = self.defaults["type"]
+        is_said = not self.table.fields.keys().isdisjoint(("related", "unrelated"))
         for row, kind, own in zip(self.entries.rows, self.kinds, self.entries, strict=True):
             values = given | own
+            # Where a column says which faults are unrelated, a reason for all rows makes no other so.
+            if is_said and "unrelated_reason" not in own and "unrelated" not in values:
+                values.setdefault("related", True)
             if self._totals_are_readings and "at_hours" in own:
                 values["reading"] = values.pop("at_hours")
             if "machine" in values:
@@ -121,9 +129,17 @@ class Purpose:
 
     def refuse_missing(self, row: int | None, field: str) -> None:
         code = "missing_cell" if field in self.table.fields else "missing_column"
-        place, message = self.table.place(row, field), _MISSING.fill(heading=FIELDS[field].heading)
-        of_row = row != self.table.heading_row
-        self._findings.refuse(place, code, message, field, self._supplying(field), of_row=of_row)
+        table, message = self.table, _MISSING.fill(heading=FIELDS[field].heading)
+        if field == "severity" and not self._are_plainly_faults():
+            message = _PERHAPS_NO_FAULTS
+        of_row = row != table.heading_row
+        remedies = self._supplying(field, row if of_row else None)
+        self._findings.refuse(
+            table.place(row, field), code, message, field, remedies, about=table.scope, of_row=of_row
+        )
+
+    def _are_plainly_faults(self) -> bool:
+        return self.table.has_ends or "event" in self.defaults or speaks_of_faults(self.table.fields)
 
     def _kind(self, values: Values) -> RowKind | None:
         kind: RowKind | None = values.get("event")
@@ -153,16 +169,17 @@ class Purpose:
         if not table.rows or "type" in fields:
             return True
         if table.lists_machines:
-            if as_log := guess_remedy(table, "date", "started_at", "hours", *FAULT_FIELDS):
+            if is_log := self._seems_a_log():
                 as_list = tuple(option for each in table.unread for (option,) in each.reading_as("ignore"))
-                self._refuse_table(_PERHAPS_A_LOG, [*as_log, as_list])
-            return not as_log
+                self._refuse_table(_PERHAPS_A_LOG, [as_list])
+            return not is_log
         if table.is_life_data:
             if "at_hours" not in fields:
                 self.refuse_missing(table.heading_row, "at_hours")
                 return False
         elif self._has_unnamed_machines():
-            remedies = [*self._columns_for("machine"), MACHINE_PER_ROW]
+            is_likely = counts_machines(table) or not shaped(table, "numbers", "text")
+            remedies = [*self._columns_for("machine"), (Likely if is_likely else tuple)(MACHINE_PER_ROW)]
             self._findings.refuse(
                 table.place(table.heading_row), "missing_column", _MANY_ENDS, "machine", remedies
             )
@@ -171,7 +188,7 @@ class Purpose:
             self.refuse_missing(table.heading_row, "machine")
             return False
         if not self._has_faults and not table.has_shifts:
-            self._refuse_table(_NOTHING_TO_READ, [*guess_remedy(table), ("default=event=fault",)])
+            self._refuse_table(_NOTHING_TO_READ, [(f"default={table.scope}event=fault",)])
             return False
         amounts = [name for name in (*SHIFT_FIELDS, "output") if name in fields]
         if self.kinds and all(self.kinds) and len(amounts) == 1 and fields[amounts[0]].rank < MAPPED:
@@ -186,6 +203,13 @@ class Purpose:
             return False
         return True
 
+    def _seems_a_log(self) -> bool:
+        table = self.table
+        signs = bool(dates_in(table)), any(_OF_A_LOG.search(folded(each.heading)) for each in table.unread)
+        if len(table.distinct("machine")) < len(table.rows):
+            return any(signs)
+        return all(signs) and table.fields.keys().isdisjoint(MACHINE_FIELDS)
+
     def _has_unnamed_machines(self) -> bool:
         """One machine may have a final age at each of several dates, or in a form that names it."""
         table = self.table
@@ -196,22 +220,34 @@ class Purpose:
 
     def _refuse_table(self, message: Text, remedies: Sequence[Remedy]) -> None:
         place, sheet = self.table.place(self.table.heading_row), self.table.grid.name
-        remedies = [*remedies, *offer("skip_sheet", [sheet] if sheet else [])]
+        remedies = [(f"column={TO_FILL_IN}",), *remedies, *offer("skip_sheet", [sheet] if sheet else [])]
         self._findings.refuse(place, "missing_column", message, "column", remedies, about=sheet)
 
     def _columns_for(self, field: str) -> Iterator[Remedy]:
-        for column in self.table.columns:
-            if not column.field and column.rank == MAPPED and is_named_like(column, field):
-                yield from column.reading_as(field)  # which gave way to a choice that was then taken back
-        yield from guess_remedy(self.table, field)
+        for column in self.table.columns if field == "machine" else ():
+            if not column.field and column.rank == MAPPED and names_machines(column):
+                yield from column.reading_as(
+                    field, kind=Likely
+                )  # which gave way to a choice, since taken back
+        yield from guess(self.table, field)
 
-    def _supplying(self, field: str) -> Iterator[Remedy]:
+    def _supplying(self, field: str, row: int | None) -> Iterator[Remedy]:
+        """A value for all is likely only if neither the table's other rows nor its unread columns could say more."""
+        table, enrolled = self.table, self._roster.enrolled
         yield from self._columns_for(field)
+        default, words = f"default={table.scope}{field}", shaped(table, "text", "severity")
+        is_unsaid = field not in table.fields and not words
         if FIELDS[field].kind == "word":
-            yield from offer(f"default={field}", words_like(field, ""))
+            is_likely = field == "unrelated_reason" or (is_unsaid and self._are_plainly_faults())
+            yield from offer(default, words_of(field), Likely if is_likely else tuple)
+            if row:
+                lead = f"{table.grid.name}!" if table.grid.name else ""
+                yield from offer(f"default={lead}{row}:{field}", words_of(field))
         elif field == "at_hours":
-            amounts = (it for it in self.table.unread if shape_of(self.table, it) in ("durations", "numbers"))
-            yield from (remedy for column in amounts for remedy in column.reading_as(field))
+            yield from (remedy for column in shaped(table, "numbers") for remedy in column.reading_as(field))
         elif field == "machine":
-            yield from [MACHINE_PER_ROW] if counts_machines(self.table) else []
-            yield from offer("default=machine", [*(self._roster.enrolled[:4] or ["1"]), TO_FILL_IN])
+            others = [] if field in table.fields else [*words, *shaped(table, "numbers")]
+            yield from [Likely(MACHINE_PER_ROW)] if counts_machines(table) else []
+            yield from (remedy for column in others for remedy in column.reading_as(field))
+            is_one = field not in table.fields and len(enrolled) < 2 and not table.scope
+            yield from offer(default, [*(enrolled[:4] or ["1"]), TO_FILL_IN], Likely if is_one else tuple)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 
+from trialbook.core.inputs import is_id
 from trialbook.sheets.cells.text import folded
 from trialbook.trial.model.imports import IMPORTED
 from trialbook.trial.model.units import UNIT
@@ -17,9 +18,16 @@ def loosely(name: str) -> str:
     return text.lstrip("0") if text.isdigit() else text
 
 
+def mended(name: str) -> str:
+    """Without what an id cannot hold. Two lines may be two machines, and stay as they are."""
+    shown = "".join(char if char.isprintable() else " " for char in name)
+    return name if is_id(name) or "\n" in name else " ".join(shown.split()).replace("/", "-")
+
+
 class Roster:
-    def __init__(self, trial: TrialState) -> None:
+    def __init__(self, trial: TrialState, *, mends_names: bool) -> None:
         """Keeps nothing of `trial` that an append could change."""
+        self._mends_names = mends_names
         self.enrolled = list(trial.machines)
         starts = {name: machine.enrolment.meter_start for name, machine in trial.machines.items()}
         self.starts = {name: start / UNIT for name, start in starts.items() if start is not None}
@@ -51,6 +59,7 @@ class Roster:
         """The one known machine that `written` is a spelling or a former name of; else its first spelling in the file."""
         if written not in self.spellings:
             plain = written.translate(_HALF_WIDTH)
-            alike = self._alike.setdefault(loosely(written), [plain])
+            plain = mended(plain) if self._mends_names else plain
+            alike = self._alike.setdefault(loosely(plain), [plain])
             self.spellings[written] = alike[0] if len(alike) == 1 else written
         return self.spellings[written]

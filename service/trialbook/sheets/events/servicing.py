@@ -10,6 +10,7 @@ from trialbook.sheets.cells.words import meaning_of
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.findings import Findings, offer
 from trialbook.sheets.options import ImportOptions
+from trialbook.sheets.tables.headings import defaulted_fields
 from trialbook.sheets.tables.table import Column, Row, Table
 
 _MOST_VALUES, _LONGEST_VALUE = 30, 200
@@ -28,10 +29,10 @@ def point_out_servicing(purpose: Purpose, options: ImportOptions, findings: Find
     table = purpose.table
     if "type" in table.fields:
         return
-    if not options.event and not any(each.startswith("event=") for each in options.default):
+    if not options.event and "event" not in defaulted_fields(table, options):
         for number, kind in zip(purpose.entries.rows, purpose.kinds, strict=True):
             if kind == "maintenance" and "maintenance_hours" not in table.fields:
-                remedies = [] if number in table.kinds else [("default=event=fault",)]
+                remedies = [] if number in table.kinds else [(f"default={table.scope}event=fault",)]
                 findings.warn(table.place(number), "read_as_maintenance", _TAKEN, remedies)
     numbers = {row for row, kind in zip(purpose.entries.rows, purpose.kinds, strict=True) if kind == "fault"}
     faults = [row for row in table.rows if row.number in numbers]
@@ -67,7 +68,7 @@ def _ask_about(table: Table, column: Column, faults: list[Row], findings: Findin
         if (cell := row.cells[column.index]) in suspects:
             message = _SOUNDS_LIKE_IT.fill(words=quoted(cell if _sounds_like_it(cell) else column.heading))
             place = table.place_in(column, row.number)
-            findings.warn(place, "perhaps_maintenance", message, filter(None, remedies), about=column.index)
+            findings.ask(place, "perhaps_maintenance", message, filter(None, remedies), about=column.index)
     return [row for row in faults if row.cells[column.index] not in suspects]
 
 

@@ -18,10 +18,10 @@ from trialbook.sheets.cells.moments import ORDERS, DateOrder, Moment, orders_sho
 from trialbook.sheets.cells.quantities import DecimalMark, marks_shown, read_count, read_quantity, unit_in
 from trialbook.sheets.cells.text import Cell, folded, is_blank, says_all_is_well, text_of
 from trialbook.sheets.cells.units import MEASURES, UNITS
-from trialbook.sheets.cells.words import read_word, words_like
+from trialbook.sheets.cells.words import is_word, read_word, words_of
 from trialbook.sheets.events.times import join_times
 from trialbook.sheets.fields import FIELDS, KEYS
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable, offer
 from trialbook.sheets.options import ImportOptions, pairs
 from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.sheets.tables.columns import in_each_unit
@@ -31,8 +31,12 @@ from trialbook.sheets.tables.table import Column, Row, Table
 from trialbook.sheets.writing import unguarded
 
 Values = dict[str, Any]
+_Reader = Callable[[Cell], tuple[str, Any] | None]
 _ERROR_CELL = re.compile(r"#[A-Z0-9/_]+[!?]|#N/A|###+")
 _REMEMBERED_CELLS = 4096
+_MOST_WORDS = 12
+_OF_THE_CELL = ("invalid_cell", "invalid_field")
+"""The other errors are a doubt about the whole column."""
 _REPAIR_TIMES = ("repair_hours", "ended_at")
 _STILL_OPEN = frozenset({"待修", "未修", "未修复", "未排除", "维修中", "open", "pending", "not repaired"})
 _CHINESE = re.compile("[\u4e00-\u9fff]")
@@ -64,9 +68,9 @@ class Entries:
         return map(orjson.loads, self._texts)
 
 
-def read_defaults(options: ImportOptions) -> Values:
+def read_defaults(options: ImportOptions, written: Sequence[tuple[str, str]]) -> Values:
     defaults = {}
-    for name, text in pairs(options.default):
+    for name, text in written:
         field, unit, _ = field_named(name, "default")
         orders = frozenset([options.date_order]) if options.date_order else ORDERS
         try:
@@ -86,14 +90,25 @@ def read_entries(
 ) -> Entries:
     """The rows that hold something and can be read; the others go to `findings`."""
     marks, entries = _decimal_marks(table, options), Entries()
+    instead = {it.index: other for name, other in pairs(options.unreadable) for it in table.called(name)}
+    given = {
+        row: read_defaults(options, it) for row, it in options.defaults_in(table.grid.name).items() if row
+    }
     readers = [
-        (name, column, _reader(table, name, marks.get(name), orders, options.year))
+        (
+            name,
+            column,
+            _or_else(instead.get(column.index), _reader(table, name, marks.get(name), orders, options.year)),
+        )
         for name, column in table.fields.items()
         if name != "event"
     ]
     content = [column.index for name, column in table.fields.items() if name not in (*KEYS, "time", "note")]
     read_in = (
         {kind: names | {"count"} for kind, names in _READ_IN.items()} if table.is_life_data else _READ_IN
+    )
+    has_few_words = cache(
+        lambda name: sum(not is_word(name, it) for it in table.distinct(name)) <= _MOST_WORDS
     )
     for row in table.rows:
         kind, cells = table.kinds.get(row.number), row.cells
@@ -103,7 +118,7 @@ def read_entries(
             continue
         values: Values = {"event": kind} if kind else {}
         errors_before, wanted = findings.error_count, read_in.get(kind or "", FIELDS)
-        literal = table.cell(row, "id") != ""
+        literal, is_skipped = table.cell(row, "id") != "", False
         for name, column, read in readers:
             cell = cells[column.index]
             if cell == "" or name not in wanted:
@@ -115,15 +130,21 @@ def read_entries(
                 if found := read(cell):
                     values[found[0]] = found[1]
             except Unreadable as error:
-                _refuse_cell(table, row, column, error, findings)
-        if findings.error_count > errors_before:
+                if error.code in _OF_THE_CELL and instead.get(column.index) == "skip":
+                    is_skipped = True
+                else:
+                    by_value = FIELDS[name].kind == "word" and has_few_words(name)
+                    _refuse_cell(table, row, column, error, findings, by_value=by_value)
+        if is_skipped:
+            findings.skipped.append((table.place(row.number), "option"))
+        if is_skipped or findings.error_count > errors_before:
             continue
         if flaw := join_times(values, in_workbook=table.grid.separator is None):
             field, message = flaw
             place, remedies = table.place(row.number, field), _without_times(table)
             findings.refuse(place, "invalid_cell", message, field, remedies, about=message, of_row=True)
         else:
-            entries.add(row.number, values)
+            entries.add(row.number, given[row.number] | values if row.number in given else values)
     return _with_parts(entries, table, findings) if table.parts else entries
 
 
@@ -145,9 +166,23 @@ def _with_parts(entries: Entries, table: Table, findings: Findings) -> Entries:
     return joined
 
 
+def _or_else(instead: str | None, read: _Reader) -> _Reader:
+    """`instead` stands for any cell that cannot be read."""
+
+    def lenient(cell: Cell) -> tuple[str, Any] | None:
+        try:
+            return read(cell)
+        except Unreadable as error:
+            if error.code not in _OF_THE_CELL:
+                raise
+            return read(instead or "")
+
+    return read if instead in (None, "skip") else lenient
+
+
 def _reader(
     table: Table, field: str, mark: DecimalMark | None, orders: frozenset[DateOrder], year: int | None
-) -> Callable[[Cell], tuple[str, Any] | None]:
+) -> _Reader:
     """A sheet says the same few things over and over, so each is read once."""
     column = table.fields[field]
     has_whole_days = cache(lambda: any(has_days_and_hours(folded(cell)) for cell in table.distinct(field)))
@@ -168,31 +203,36 @@ def _reader(
     return read
 
 
-def _refuse_cell(table: Table, row: Row, column: Column, error: Unreadable, findings: Findings) -> None:
+def _refuse_cell(
+    table: Table, row: Row, column: Column, error: Unreadable, findings: Findings, *, by_value: bool
+) -> None:
+    """`by_value`: each word is a cause of its own. Otherwise all the column's bad cells are one."""
     field, cell = column.field or "", row.cells[column.index]
     message = Text("“{cell}” {why}").fill(cell=quoted(text_of(cell)), why=error.message)
-    is_own = error.code in ("invalid_cell", "invalid_field")  # and not the whole column's doubt
-    about = folded(cell) if is_own and not error.remedies else None
-    remedies = error.remedies or _remedies(column, cell, is_own=is_own)
-    findings.refuse(
-        table.place(row.number, field), error.code, message, field, remedies, about=about, of_row=is_own
-    )
+    is_own, by_value = error.code in _OF_THE_CELL, by_value and len(text_of(cell)) < 100
+    remedies = error.remedies or _remedies(column, cell, is_own=is_own, by_value=by_value)
+    about = folded(cell) if by_value else bool(error.remedies)
+    place = table.place(row.number, field)
+    findings.refuse(place, error.code, message, field, remedies, about=about, of_row=is_own)
 
 
-def _remedies(column: Column, cell: Cell, *, is_own: bool) -> Iterator[Remedy]:
+def _remedies(column: Column, cell: Cell, *, is_own: bool, by_value: bool) -> Iterator[Remedy]:
     field = column.field or ""
+    words = words_of(field) if FIELDS[field].kind == "word" else []
     if not is_own:
-        yield from in_each_unit(column)
-    elif len(text_of(cell)) < 100 and FIELDS[field].kind == "word":
-        yield from column.reading_value_as(cell, *words_like(field, cell))
-    elif len(text_of(cell)) < 100:
-        yield from column.reading_value_as(cell, *([] if field in (*KEYS, "count") else [""]), TO_FILL_IN)
-    yield from column.reading_as("ignore")
+        yield from (*in_each_unit(column), *column.reading_as("ignore"))
+    elif by_value:
+        yield from column.reading_value_as(cell, *words)
+    else:
+        yield from column.reading_value_as(cell, TO_FILL_IN) if len(text_of(cell)) < 100 and not words else ()
+        blank = [] if words or field in (*KEYS, "count") else [""]
+        yield from offer(f"unreadable={column.name}", [*words, *blank, "skip"])
 
 
 def _without_times(table: Table) -> Iterator[Remedy]:
     """A start and an end that are only days give the fault's date, and no repair time."""
-    if start := table.fields.get("started_at"):
+    start = table.fields.get("started_at")
+    if start and not any(":" in text_of(cell) for cell in table.distinct("started_at")):
         ends = table.fields["ended_at"].reading_as("ignore")[0] if "ended_at" in table.fields else ()
         yield (*start.reading_as("ignore" if "date" in table.fields else "date")[0], *ends)
 

@@ -1,14 +1,16 @@
 """The machines that rows name and the trial lacks: each is enrolled, or refused with its remedies."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from trialbook.core.inputs import MAX_ID_LENGTH, is_id, quoted
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare
 from trialbook.sheets.events.proposals import Proposal
-from trialbook.sheets.events.roster import Roster
+from trialbook.sheets.events.roster import Roster, mended
 from trialbook.sheets.events.values import Values
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Safe
+from trialbook.sheets.tables.table import Column
 
 _UNKNOWN_MACHINE = Text("Machine “{name}” is not enrolled. Correct the name, or enrol the machine.")
 _TWO_LINES = Text("The machine's name has a line break: “{name}”. A row is of one machine.")
@@ -26,6 +28,10 @@ class NewMachines:
 
     def enrolments(self, rows: Iterable[Proposal], unknown: dict[str, Values]) -> Iterator[Proposal]:
         """Of the unknown machines that these rows name. They have no ids yet."""
+        # GZ01 for the trial's GZ-01.
+        alike = {
+            name: known for name in unknown if is_id(name) and (known := self._bare_names.get(bare(name)))
+        }
         for proposal in rows:
             name = proposal.event.get("machine", "")
             if name and not is_id(name):
@@ -35,10 +41,14 @@ class NewMachines:
                 continue
             if not self._may_enrol:
                 place, message = proposal.place("machine"), _UNKNOWN_MACHINE.fill(name=quoted(name))
-                alike = self._spelled_alike(proposal, name)
-                remedies = [*alike, ("enrol=true",)]
+                column = proposal.table.fields.get("machine") if name in alike else None
                 self._findings.refuse(
-                    place, "unknown_machine", message, "machine", remedies, about=tuple(alike)
+                    place,
+                    "unknown_machine",
+                    message,
+                    "machine",
+                    _remedies(column, alike),
+                    about=column and column.name,
                 )
             elif "meter_start" in described and not proposal.table.has_ends:
                 message = _METER_STARTED.fill(name=quoted(name), start=described["meter_start"])
@@ -49,16 +59,19 @@ class NewMachines:
 
     def _refuse_name(self, proposal: Proposal, name: str) -> None:
         lines, column = [line for line in name.splitlines() if line], proposal.table.fields.get("machine")
-        mended = " ".join("".join(char if char.isprintable() else " " for char in name).split()).replace(
-            "/", "-"
-        )
-        others = [*filter(is_id, dict.fromkeys((*lines, mended))), TO_FILL_IN]
-        remedies = column.reading_value_as(name, *others) if column and len(name) <= MAX_ID_LENGTH else []
+        remedies: list[Remedy] = [Safe(["mend_names=true"])]
+        if not (is_mended := is_id(mended(name))):
+            others = [*filter(is_id, dict.fromkeys((*lines, " ".join(lines)))), TO_FILL_IN]
+            remedies = column.reading_value_as(name, *others) if column and len(name) <= MAX_ID_LENGTH else []
         message = (_TWO_LINES if len(lines) > 1 else _NO_NAME).fill(name=quoted(" / ".join(lines)))
-        place = proposal.place("machine")
-        self._findings.refuse(place, "invalid_cell", message, "machine", remedies, about=name, of_row=True)
+        place, about = proposal.place("machine"), is_mended or name
+        self._findings.refuse(
+            place, "invalid_cell", message, "machine", remedies, about=("name", about), of_row=True
+        )
 
-    def _spelled_alike(self, proposal: Proposal, name: str) -> list[Remedy]:
-        """GZ01 for the trial's GZ-01."""
-        column, known = proposal.table.fields.get("machine"), self._bare_names.get(bare(name))
-        return column.reading_value_as(name, known) if column and known else []
+
+def _remedies(column: Column | None, alike: dict[str, str]) -> Iterator[Remedy]:
+    """`column` is given for a name that is another spelling of a known one."""
+    if column:
+        yield Safe(column.reading_value_as(name, known)[0][0] for name, known in islice(alike.items(), 100))
+    yield Safe(["enrol=true"])

@@ -6,15 +6,17 @@ from collections.abc import Iterator
 from trialbook.core.inputs import quoted
 from trialbook.language import Text
 from trialbook.sheets.cells.text import folded
-from trialbook.sheets.cells.units import DAYS, MEASURES, UNITS, sizes
+from trialbook.sheets.cells.units import DAYS, MEASURES, UNITS, size_of, sizes
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, MACHINE_FIELDS, SHIFT_FIELDS
-from trialbook.sheets.findings import Findings, Remedy
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, offer
+from trialbook.sheets.options import ImportOptions, pairs
 from trialbook.sheets.tables.table import LOOSE, MAPPED, Column, Table
 
 _SPEAKS_OF_FAULTS = re.compile("故障|损坏|fault|failure|part")
 
 _TWO_COLUMNS = Text("This column and column {other} both seem to give {field}. Leave one out.")
 _UNKNOWN_UNIT = Text("“{unit}” is not a unit that can be converted. Say which unit the column has.")
+_HOURS_IN_IT = Text("The column is in “{unit}”. Say how many hours one of these is.")
 _IN_DAYS = Text("The ages are in days, and a day was taken as 24 h.")
 
 
@@ -32,7 +34,7 @@ def resolve_columns(table: Table, findings: Findings) -> None:
         rival = chosen.setdefault(name, column)
         if rival is not column and not (rival.part and column.part and rival.part != column.part):
             column.field = None
-            if rival.rank == column.rank and (FIELDS[name].kind != "text" or column.rank == MAPPED):
+            if rival.rank == column.rank > 0 and (FIELDS[name].kind != "text" or column.rank == MAPPED):
                 message = _TWO_COLUMNS.fill(other=rival.letters, field=FIELDS[name].heading)
                 either = [*column.reading_as("ignore"), *rival.reading_as("ignore")]
                 findings.refuse(place, "ambiguous_column", message, "column", either)
@@ -41,19 +43,26 @@ def resolve_columns(table: Table, findings: Findings) -> None:
             table.ignore(name)
 
 
-def check_units(table: Table, findings: Findings) -> None:
+def check_units(table: Table, options: ImportOptions, findings: Findings) -> None:
+    for name, hours in pairs(options.hours_per_unit):
+        for column in table.called(name):
+            column.unit = f"{hours}h"
     for name, column in table.fields.items():
         measure = MEASURES.get(FIELDS[name].kind)
-        if not measure or column.unit in (None, *UNITS[measure]):
+        if not measure or size_of(column.unit, measure):
             continue
         place = table.place_in(column, table.heading_row)
         if name == "at_hours" and column.unit in DAYS and table.has_ends:
             column.unit = "24h"
             findings.warn(place, "unit_assumed", _IN_DAYS)
         else:
-            message = _UNKNOWN_UNIT.fill(unit=quoted(column.unit))
-            remedies = [*in_each_unit(column), *column.reading_as("ignore")]
-            findings.refuse(place, "unknown_unit", message, "column", remedies)
+            message, remedies = _UNKNOWN_UNIT, [*in_each_unit(column), *column.reading_as("ignore")]
+            if measure == "duration":
+                message, remedies = (
+                    _HOURS_IN_IT,
+                    [*offer(f"hours_per_unit={column.name}", [TO_FILL_IN]), *remedies],
+                )
+            findings.refuse(place, "unknown_unit", message.fill(unit=quoted(column.unit)), "column", remedies)
 
 
 def in_each_unit(column: Column) -> list[Remedy]:
@@ -77,12 +86,16 @@ def _false_friends(chosen: dict[str, Column]) -> Iterator[str]:
             if name in names and chosen[name].rank == LOOSE
         )
     about_else = names & {*SHIFT_FIELDS, "reading"} or (names & {*MACHINE_FIELDS} and "date" not in names)
-    about_faults = any(
+    if about_else and not speaks_of_faults(chosen) and "type" not in names:
+        yield from (*FAULT_FIELDS, "started_at", "ended_at")
+
+
+def speaks_of_faults(fields: dict[str, Column]) -> bool:
+    """Any list has a "Description" or a "Cost"."""
+    return any(
         column.rank == MAPPED
         or _SPEAKS_OF_FAULTS.search(folded(column.heading))
         or (column.rank > LOOSE and name != "description")
-        for name, column in chosen.items()
+        for name, column in fields.items()
         if name in FAULT_FIELDS
     )
-    if about_else and not about_faults and "type" not in names:
-        yield from (*FAULT_FIELDS, "started_at", "ended_at")

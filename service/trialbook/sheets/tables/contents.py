@@ -12,13 +12,13 @@ from trialbook.sheets.files.decoding import decode
 from trialbook.sheets.files.delimited import read_delimited
 from trialbook.sheets.files.grid import Grid
 from trialbook.sheets.files.workbook import is_workbook, read_workbook
-from trialbook.sheets.findings import Findings, Place, refusal
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer, refusal
 from trialbook.sheets.limits import MAX_COLUMNS, MAX_FILE_BYTES, exceeded
-from trialbook.sheets.options import ImportOptions, pairs
+from trialbook.sheets.options import ImportOptions, pairs, scoped
 from trialbook.sheets.tables.columns import check_units
-from trialbook.sheets.tables.guessing import guess_remedy
+from trialbook.sheets.tables.guessing import guess
 from trialbook.sheets.tables.headings import HeadingRow, Headings
-from trialbook.sheets.tables.layout import TableFinder
+from trialbook.sheets.tables.layout import NAMING_COLUMNS, TableFinder
 from trialbook.sheets.tables.noted_units import apply_noted_units
 from trialbook.sheets.tables.row_kinds import settle_rows
 from trialbook.sheets.tables.table import Row, Table
@@ -32,7 +32,7 @@ _NO_HEADINGS = Text(
 )
 _NO_SUCH_SHEET = Text("The file has no sheet “{name}”. Check the option {option}; there are: {names}.")
 _NO_SUCH_COLUMN = Text("No column is called “{name}”. Check the option {option}.")
-_UNKNOWN_SHEET = Text("It was left out: it has no known headings.")
+_UNKNOWN_SHEET = Text("It has no known headings, and is not read. Say what its columns are, or leave it out.")
 _HIDDEN_SHEET = Text("It was left out because it is hidden.")
 
 
@@ -51,16 +51,11 @@ class Contents:
         if not self.tables:
             table = self.unknown[0]
             start = quoted(" | ".join(map(str, next(row for row in table.grid.rows if any(row)))))
-            raise refusal(
-                Place(), "no_headings", _NO_HEADINGS.fill(start=start), "column", guess_remedy(table)
-            )
+            remedies = [*guess(table), (f"column={TO_FILL_IN}",)]
+            raise refusal(Place(), "no_headings", _NO_HEADINGS.fill(start=start), "column", remedies)
         for table in self.unknown:
-            findings.warn(
-                Place(table.grid.name),
-                "sheet_left_out",
-                _UNKNOWN_SHEET,
-                guess_remedy(table, "date", "started_at"),
-            )
+            remedies = [(f"column={table.grid.name}!{TO_FILL_IN}",), *offer("skip_sheet", [table.grid.name])]
+            findings.ask(Place(table.grid.name), "sheet_left_out", _UNKNOWN_SHEET, remedies)
         for option, value in pairs(self.unused):
             message = _NO_SUCH_COLUMN.fill(name=quoted(pairs([value])[0][0]), option=option)
             findings.refuse(Place(), "invalid_option", message, option, about=value)
@@ -105,16 +100,18 @@ def find_tables(
         if found := [table for table in tables if table.fields]:
             apply_noted_units(found, findings)
             for table in found:
-                check_units(table, findings)
+                check_units(table, options, findings)
             contents.tables += found
         else:
             contents.unknown.append(_first_rows(finder.empty(grid, first, by_sheet=len(grids) > 1), headings))
     contents.unused = [
         f"{option}={written}"
-        for option in ("column", "skip", "event", "read_as")
+        for option in ("column", *NAMING_COLUMNS)
         for written in getattr(options, option)
         if pairs([written])[0][0] not in finder.names_used
     ]
+    sheets = {None, *(grid.name for grid in grids)}
+    contents.unused += [f"default={each}" for each in options.default if scoped(each)[0] not in sheets]
     return contents
 
 

@@ -49,7 +49,7 @@ class Filler:
         self._table, self._options, self._findings = table, options, findings
         self._above: dict[str, Cell] = {}
         self._first: Row | None = None  # the last row that was no further part
-        self._has_default = defaulted_fields(options)
+        self._has_default = defaulted_fields(table, options)
         self._sums: dict[str, _Sums] = defaultdict(_Sums)
         self._unsummed: list[int | None] = []  # the numbers of rows, and None where a run of them starts
 

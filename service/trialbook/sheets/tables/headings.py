@@ -54,6 +54,11 @@ _NAMES = {
     for name in names
     if name
 }
+# With no rank, these give the cost only if no other column does.
+_NAMES |= dict.fromkeys(
+    ("维修费用", "维修费", "修理费用", "修理费", "维修成本", "repaircost", "repaircosts"),
+    Meaning("parts_cost"),
+)
 
 
 class HeadingRow(NamedTuple):
@@ -110,8 +115,8 @@ def field_named(name: str, option: str) -> Meaning:
     return meaning._replace(rank=MAPPED)
 
 
-def defaulted_fields(options: ImportOptions) -> set[str | None]:
-    return {field_named(name, "default").field for name, _ in pairs(options.default)}
+def defaulted_fields(table: Table, options: ImportOptions) -> set[str | None]:
+    return {field_named(name, "default").field for name, _ in options.defaults_in(table.grid.name)[None]}
 
 
 def _target(written: str) -> Meaning:

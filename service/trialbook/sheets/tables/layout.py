@@ -18,6 +18,9 @@ from trialbook.sheets.tables.non_records import is_remark, is_total, machine_in_
 from trialbook.sheets.tables.split_values import Joiner
 from trialbook.sheets.tables.table import Row, Table
 
+NAMING_COLUMNS = ("skip", "event", "read_as", "unreadable", "hours_per_unit")
+"""The options, beside `column`, that start with a column's name."""
+
 _TOO_WIDE = Text(
     "The row has more cells than there are headings. Put a value that holds “{separator}” in quotation marks."
 )
@@ -68,13 +71,14 @@ class TableFinder:
         resolve_columns(table, self._findings)
         table.named_machine = None if "machine" in table.fields else machine
         taker = _RowTaker(table, self._options, self._findings)
-        named = [*self._options.skip, *self._options.event, *self._options.read_as]
+        named = [each for option in NAMING_COLUMNS for each in getattr(self._options, option)]
         self.names_used.update(name for name, _ in pairs(named) if table.called(name))
         return taker
 
     def empty(self, grid: Grid, heading: HeadingRow, *, by_sheet: bool = False) -> Table:
         """A table with its columns, each under the name by which an option can reach it alone."""
         table = Table(grid, heading.after or None, [*map(replace, heading.columns)], None)
+        table.scope = f"{grid.name}!" if self._shared and grid.name and "=" not in grid.name else ""
         counts = Counter(folded(column.heading) for column in table.columns)
         for column in table.columns:
             name = " ".join(column.heading.split())

@@ -17,7 +17,9 @@ from trialbook.sheets.tables.table import LOOSE, MAPPED, Column, Row, Table
 
 _OF_EVENTS = re.compile(r"event|type|kind|status|categor|tipo|事件|类[型别]|状态|性质")
 _OF_ELSE = re.compile(r"status|cause|machine|equip|asset|vehic|状态|原因")
-_OF_AGES = re.compile(r"hours|hrs|days|age|time|时间|小时|天数")
+_OF_AGES = re.compile(
+    r"(?!.*(?:down|repair|修|停机)).*(?:hours|hrs|days|(?<![a-z])age|time|时间|小时|天数)|(?:weeks|months|years|月数)$"
+)
 _SERVICING_SHEET = re.compile(
     r"(?:preventi?ative|preventive|planned|scheduled|servicing|(?:定期|例行)?保养).*"
 )
@@ -46,7 +48,7 @@ def settle_rows(table: Table, options: ImportOptions, findings: Findings) -> Non
     _find_count(table)
     if table.is_life_data and "end" not in table.kinds.values():
         findings.warn(table.place(table.heading_row), "no_final_age", _ALL_FAILED)
-    if table.has_ends and "machine" not in (*table.fields, *defaulted_fields(options)):
+    if table.has_ends and "machine" not in (*table.fields, *defaulted_fields(table, options)):
         _find_machines(table)
     elif table.has_ends and not table.is_life_data:
         for row in _ends_of_several(table):
@@ -159,7 +161,7 @@ def _is_plainly_events(table: Table, known: dict[str, RowKind]) -> bool:
 
 
 def _age_column(table: Table) -> Column | None:
-    by_heading = (column for column in table.unread if _OF_AGES.search(folded(column.heading)))
+    by_heading = (column for column in table.unread if _OF_AGES.match(folded(column.heading)))
     by_field = (table.fields.get(name) for name in ("at_hours", "hours"))
     a_time = [column for column in [table.fields.get("time")] if column and column.rank < MAPPED]
     return next(filter(None, (*by_field, *by_heading, *a_time)), None)
@@ -182,8 +184,11 @@ def _find_machines(table: Table) -> None:
     """The first column names the machines, whatever its heading, if each of its values has exactly one end."""
     ended = Counter(folded(row.cells[0]) for row in table.rows if table.kinds.get(row.number) == "end")
     is_proved = "" not in ended and all(ended[folded(row.cells[0])] == 1 for row in table.rows)
-    is_free = (first := table.columns[0]) in table.unread and not table.named_machine
+    first = table.columns[0]
+    is_system = first.field == "component" and first.rank == LOOSE and not table.is_life_data
+    is_free = (first in table.unread or is_system) and not table.named_machine
     if is_proved and is_free and not counts_machines(table):
+        first.rank = 0
         table.read_as(first, "machine")
 
 

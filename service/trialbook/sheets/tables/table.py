@@ -8,7 +8,7 @@ from trialbook.core.inputs import quoted
 from trialbook.sheets.cells.text import Cell, folded, text_of
 from trialbook.sheets.fields import MACHINE_FIELDS, SHIFT_FIELDS
 from trialbook.sheets.files.grid import Grid, column_letters
-from trialbook.sheets.findings import Place, Remedy
+from trialbook.sheets.findings import Place, Remedy, offer
 from trialbook.sheets.options import RowKind
 
 LOOSE, EXACT, MAPPED = 1, 2, 3
@@ -34,8 +34,8 @@ class Column:
     def letters(self) -> str:
         return column_letters(self.index)
 
-    def reading_as(self, *targets: str) -> list[Remedy]:
-        return [(f"column={self.name}={target}",) for target in targets]
+    def reading_as(self, *targets: str, kind: type[Remedy] = tuple) -> list[Remedy]:
+        return offer(f"column={self.name}", targets, kind)
 
     def reading_value_as(self, cell: Cell, *others: str) -> list[Remedy]:
         return [(f"read_as={self.name}={' '.join(text_of(cell).split())}={other}",) for other in others]
@@ -53,6 +53,8 @@ class Table:
     columns: list[Column]
     named_machine: str | None
     """The machine that the title or the sheet's name gives."""
+    scope: str = ""
+    """What leads a default that is for this sheet, if the file has sheets of other kinds."""
     fields: dict[str, Column] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     left_out: list[Row] = field(default_factory=list)
@@ -95,6 +97,10 @@ class Table:
     def has_ends(self) -> bool:
         """Whether it is laid out as reliability data sets are: each row an age, and some a machine's last."""
         return self.is_life_data or any("end" in kinds.values() for kinds in self.kinds_by_value.values())
+
+    @property
+    def is_dated(self) -> bool:
+        return not self.fields.keys().isdisjoint(("date", "time", "started_at"))
 
     @property
     def has_shifts(self) -> bool:

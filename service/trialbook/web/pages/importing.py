@@ -21,6 +21,7 @@ from trialbook.sheets.options import ImportOptions, options_from
 from trialbook.sheets.previewing import preview
 from trialbook.sheets.undoing import Asking, Undo, UndoResult, undo_import
 from trialbook.web import import_choices
+from trialbook.web.import_effects import effects_of
 from trialbook.web.outline import outline_of
 from trialbook.web.page_request import ThePageRequest, page_router, script_router
 from trialbook.web.templating import render
@@ -32,6 +33,12 @@ scripts_router = script_router()
 class Choosing(ImportOptions):
     guess: bool = False
     guessed: list[str] = Field([], description="The options that an earlier preview guessed, as NAME=VALUE.")
+    remembered: list[str] = Field(
+        [], description="Those that it took from the last sheet with these headings."
+    )
+    effect_of: list[str] = Field(
+        [], description="A remedy whose effect is to be shown, however long the file is."
+    )
     drop: list[str] = Field([], description="Options to take back, as NAME=VALUE.")
 
 
@@ -78,15 +85,25 @@ def _try_undo(service: Service, trial: str, id: str, caller: Caller, language: L
 
 def _preview(service: Service, upload: Upload, choosing: Choosing) -> dict[str, str]:
     card = trial_card(service.logbook, upload.trial)
-    shown = preview(service.logbook, upload, guess=choosing.guess)
+    shown = preview(service.logbook, upload, starting=choosing.guess)
     standing, guessed = shown.options.written(), {*choosing.guessed, *shown.guessed}
     shown.guessed = [each for each in standing if each in guessed]
-    context = {"shown": shown, "trial": card, "choices": import_choices, "encodings": ENCODINGS}
+    shown.remembered = [each for each in standing if each in (*choosing.remembered, *shown.remembered)]
+    offered = import_choices.remedies_shown(shown)
+    effects = effects_of(service.logbook, upload, shown, offered, tuple(choosing.effect_of))
+    marks = [*(f"guessed={it}" for it in shown.guessed), *(f"remembered={it}" for it in shown.remembered)]
+    context = {
+        "shown": shown,
+        "effects": effects,
+        "trial": card,
+        "choices": import_choices,
+        "encodings": ENCODINGS,
+    }
     context |= {"offer": offer, "place": Place, "text_of": text_of, "verbatim": verbatim}
     # Until the file can be read at all, there is nothing to guess from.
     again = ["guess=true"] if choosing.guess and not shown.layouts else []
     return {
         "html": render("trial/import-preview.html", upload.language, context),
         "query": import_choices.query([*standing, *again]),
-        "guesses": import_choices.query(f"guessed={each}" for each in shown.guessed),
+        "guesses": import_choices.query(marks),
     }

@@ -72,7 +72,7 @@ form?.addEventListener("change", ({ target }) => {
   else attempt(form, () => choose(target.value));
 });
 form?.addEventListener("click", ({ target }) => {
-  const button = target.closest("button");
+  const button = target.closest("button, a[data-choose]");
   if (button) attempt(form, button.id === "store" ? store : () => choose(button.dataset.choose));
 });
 // A file may have been chosen before this script had loaded.
