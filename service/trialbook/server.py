@@ -36,6 +36,7 @@ from trialbook.store.shared_reads import SharedReads
 from trialbook.web import routers as web
 from trialbook.web.page_request import answer_not_found
 from trialbook.web.pages import dashboard
+from trialbook.web.reports.files import record_issue
 
 
 def routes_only() -> FastAPI:
@@ -64,6 +65,7 @@ def create_app(service: Service) -> FastAPI:
     app.state.authenticator = Authenticator(service, app.state.reads)
     app.state.responses = ResponseCache(service)
     app.state.threads = ThreadShares()
+    app.state.record_issue = record_issue
     app.add_middleware(GZipMiddleware, minimum_size=LEAST_COMPRESSED_BYTES, compresslevel=COMPRESSION_LEVEL)
     if origins := service.settings.cors_origins:
         app.add_middleware(

@@ -43,7 +43,7 @@ def fields(document, name):
     ("change", "words"),
     [
         (lambda d: d["paths"][EVENTS].pop("get"), "is gone"),
-        (lambda d: d["paths"][EVENTS]["post"]["parameters"].pop(), "expected_version is gone"),
+        (lambda d: d["paths"][EVENTS]["post"]["parameters"].pop(-2), "expected_version is gone"),
         (lambda d: d["paths"][EVENTS]["post"]["parameters"][1].update(required=True), "now required"),
         (lambda d: d["paths"][EVENTS]["post"].update({"x-role": "admin"}), "higher role"),
         (lambda d: d["paths"][EVENTS]["post"]["responses"].pop("200"), "no longer answers 200"),

@@ -15,6 +15,8 @@ from tests.support.forging import as_macos_packs, as_windows_packs, rechained, u
 from tests.support.photos import picture, put_photo, take_off
 from trialbook.core.errors import Problem
 from trialbook.logbook.audit import audit_export
+from trialbook.logbook.transfer import export_zip
+from trialbook.trial.stream import Trial
 
 NO_DATABASE = {"TRIALBOOK_DATABASE_URL": "none"}
 EXPORT = "/v1/trials/t1/export?format=zip"
@@ -160,7 +162,7 @@ def test_a_receipt_must_hold_and_be_of_this_log(api, files, early, saved):
 def test_signed_figures_that_the_records_do_not_give_are_named(api, files, saved, monkeypatch):
     with monkeypatch.context() as lying:
         lying.setattr("trialbook.logbook.signing.headline", lambda _: {"mtbf_hours": "400"})
-        path = saved(api.get(EXPORT).content)
+        path = saved(b"".join(export_zip(api.service.logbook, api.service.signer, Trial, "t1")))
     assert (
         "signs mtbf_hours as 400, but its records give 200" in trialbook(NO_DATABASE, "verify", path).stderr
     )

@@ -9,6 +9,7 @@ from trialbook.inspection import event_words
 from trialbook.inspection import events as inspection_events
 from trialbook.sheets.cells.words import choices, read_word
 from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, RECORD_SHEETS, event_key
+from trialbook.topics.issuing import Issuing
 from trialbook.topics.photos import Photos
 from trialbook.trial.model.events import EVENT_MODELS, RECORD_MODELS
 from trialbook.trial.model.records import READERS
@@ -47,8 +48,7 @@ def test_every_event_has_a_name():
         "item_recorded",
         "inspection_closed",
         "particulars_stated",
-        "report_signed",
-        "report_issued",
+        *Issuing.models,
         *Photos.models,
     }
     shown_otherwise |= {"question_answered", "objection_raised"}
@@ -57,7 +57,7 @@ def test_every_event_has_a_name():
 
 def test_every_field_of_every_event_has_a_label():
     fields = {name for model in EVENT_MODELS.values() for name in model.model_fields}
-    assert fields - ENVELOPE - {"changes", "particulars", "station"} - set(labels.FIELDS) == set()
+    assert fields - ENVELOPE - {"changes", "particulars", "station", "context"} - set(labels.FIELDS) == set()
 
 
 @pytest.mark.parametrize("type", RECORD_MODELS)

@@ -15,13 +15,14 @@ from playwright.sync_api import expect
 
 from tests.support.client import ADMIN_TOKEN, ok
 from tests.support.commands import trialbook
-from tests.support.events import close, correct, enrol, event, fault, repair, shift
+from tests.support.events import close, correct, enrol, event, fault, reopen, repair, shift
 from tests.support.forging import as_macos_packs, as_windows_packs, rechained, unzipped, zipped
 from tests.support.issuing import issued
 from tests.support.photos import picture, put_photo
 from tests.web.chromium import LAN_HOST
 
 SOUND = "This is the log that was signed"
+ALONE = "nobody vouches for its key"
 MARKUP = "<img src=x onerror=alert(1)>链条"
 
 
@@ -51,8 +52,7 @@ def season(station, trial):
 @pytest.fixture
 def forged(season, tmp_path):
     """The repair is cut from 20 h to 2 h, and another installation signs the result."""
-    files = unzipped(season[0])
-    del files["receipt.json"]
+    files = {name: content for name, content in unzipped(season[0]).items() if not name.startswith("re")}
     files["log.jsonl"] = rechained(files["log.jsonl"], lambda it: it.replace('"hours":20.0', '"hours":2.0'))
     path, there = tmp_path / "forged.zip", {"TRIALBOOK_DATABASE_URL": f"sqlite:///{tmp_path}/forger.db"}
     path.write_bytes(zipped(files))
@@ -78,16 +78,16 @@ def answer(page, *files):
 def test_from_a_disk_it_accepts_an_export_and_exposes_a_rewritten_copy(on_disk, season, forged):
     page, (export, first, second) = on_disk, season
     expect(answer(page, file("t.zip", export), first, second)).to_contain_text(SOUND)
-    expect(page.locator(".facts")).to_contain_text("VerdictFail")
-    expect(page.locator(".facts")).to_contain_text("Availability (%)90.9091")  # 200 h of 220 h
+    expect(page.locator(".facts").last).to_contain_text("VerdictFail")
+    expect(page.locator(".facts").last).to_contain_text("Availability (%)90.9091")  # 200 h of 220 h
     row = page.get_by_role("row").filter(has_text=MARKUP)
     expect(row).to_contain_text("Serious20 h")
     row.scroll_into_view_if_needed()
     expect(row.locator("img")).to_have_js_property("naturalWidth", 64)
 
     page.reload()
-    expect(answer(page, file("forged.zip", forged))).to_contain_text(SOUND)
-    expect(page.locator(".answer")).to_contain_text("The only receipt came with the export")
+    expect(answer(page, file("forged.zip", forged))).to_contain_text(ALONE)
+    expect(page.locator(".answer")).to_have_class("card answer warn")
     expect(answer(page, first)).to_contain_text("signed with different keys")
     expect(answer(page, second)).to_have_text(
         "This is not the log that 2026-W24.json signs: it was rewritten within records 4 to 5."
@@ -103,11 +103,11 @@ def test_it_says_what_is_wrong_with_a_file(on_disk, season, tmp_path):
         patch.setattr(zipfile, "ZIP64_LIMIT", 100)
         large = zipped(files)
     for content, sentence in [
-        (zipped(as_macos_packs(files)), SOUND),
+        (zipped(as_macos_packs(files)), ALONE),
         (log.decode().replace("\n", "\r\n").encode("utf-16"), "there is no receipt"),
-        (zipped(as_windows_packs(files), zipfile.ZIP_STORED), SOUND),
+        (zipped(as_windows_packs(files), zipfile.ZIP_STORED), ALONE),
         (log.replace(b'"serious"', b'"general"'), "Record 4 does not match its hash"),
-        (large, SOUND),
+        (large, ALONE),
         (log[:-50], "cannot be read: the file was cut short"),
         (
             rechained(
@@ -129,6 +129,33 @@ def test_it_says_what_is_wrong_with_a_file(on_disk, season, tmp_path):
     )
 
 
+def test_it_knows_the_issued_files_and_the_receipt_of_a_replaced_report(station, on_disk, season, trial):
+    api, base, page = station.api, f"/v1/trials/{quote(trial, safe='')}", on_disk
+    receipt = file("R.json", api.get(f"{base}/receipt").content)
+    html, word = (api.get(f"{base}/report?lang=zh&format={each}").content for each in ("html", "docx"))
+    given = [file("t.zip", season[0]), receipt, file("a.html", html), file("a.docx", word)]
+    expect(answer(page, *given)).to_contain_text(SOUND)
+    for name in ("a.html", "a.docx"):
+        expect(page.locator(".answer")).to_contain_text(f"{name} is report R {trial}, byte for byte")
+    expect(answer(page, file("b.html", html + b" "))).to_contain_text("b.html is not a file that was issued")
+
+    page.reload()
+    files = unzipped(season[0])
+    name = next(each for each in files if each.endswith(".zh.docx"))
+    expect(answer(page, file("t.zip", zipped({**files, name: b"PK"})))).to_contain_text(
+        "missing or was changed"
+    )
+
+    api.record(reopen(), correct("f", severity="minor"), close(), trial=trial)
+    issued(api, base, f"S {trial}")
+    expect(answer(page, file("t.zip", api.get(f"{base}/export?format=zip").content), receipt)).to_have_text(
+        f"R.json is the receipt of report R {trial}. Report R {trial} was replaced by report S {trial}."
+    )
+    expect(page.locator(".answer")).to_have_class("card answer warn")
+    expect(page.locator(".facts").first).to_contain_text("VerdictFail")
+    expect(page.locator(".facts").last).to_contain_text("VerdictPass")
+
+
 def test_an_inspection_is_dropped_on_it(station, on_disk, trial):
     base = f"/v1/inspections/{quote(trial, safe='')}"
     ok(
@@ -144,7 +171,7 @@ def test_an_inspection_is_dropped_on_it(station, on_disk, trial):
         list(station.api.get(f"{base}/export?format=zip").content),
     )
     on_disk.dispatch_event(".chooser", "drop", {"dataTransfer": dropped})
-    expect(on_disk.locator(".answer h2")).to_contain_text(SOUND)
+    expect(on_disk.locator(".answer h2")).to_contain_text(ALONE)
     expect(on_disk.locator(".facts")).to_contain_text("Nonconforming in class A1")
     expect(on_disk.get_by_role("row").filter(has_text="Guards")).to_contain_text(f"{MARKUP}1Fails")
 

@@ -1,5 +1,6 @@
 """The station's name, and how far a report is on its way to being issued."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 from fastapi import Body
@@ -10,8 +11,11 @@ from trialbook.api.guard import TheService, TrialId, guarded_router, needs
 from trialbook.api.inspections import InspectionId
 from trialbook.core.hash_chain import Event
 from trialbook.inspection.stream import Inspection
+from trialbook.language import Text
 from trialbook.logbook.issuing import set_station, station_of
-from trialbook.store.stamps import LOG, STATION
+from trialbook.logbook.second_look import Outside, outside_of, slips_of
+from trialbook.service import Service
+from trialbook.store.stamps import ALL_LOGS, LOG, STATION
 from trialbook.topics.issuing import Station, Step
 from trialbook.topics.particulars import Particulars
 from trialbook.trial.stream import Trial
@@ -28,6 +32,13 @@ class Signature(BaseModel):
     recorded_by: str
 
 
+class Withdrawal(BaseModel):
+    reason: str
+    sequence: int
+    recorded_at: str
+    recorded_by: str
+
+
 class IssuedReport(BaseModel):
     number: str
     version: int = Field(description="Of the log. Ask for the report or the receipt of this version.")
@@ -35,6 +46,8 @@ class IssuedReport(BaseModel):
     issued_by: str
     replaces: str | None
     replaced_by: str | None
+    withdrawal: Withdrawal | None
+    in_force: bool
     signatures: list[Signature]
 
 
@@ -45,18 +58,22 @@ class IssuingView(BaseModel):
     )
     lacking: list[str] = Field(description="What stands in the way of issuing that one.")
     reports: list[IssuedReport] = Field(description="Oldest first.")
+    warnings: list[str] = Field(description="What warrants a second look before anyone signs.")
+    context: str = Field(description="A digest of what the report prints from beyond its log.")
 
 
-def issuing_view(state: Trial | Inspection) -> IssuingView:
+def issuing_view(state: Trial | Inspection, outside: Outside, slips: Sequence[Text]) -> IssuingView:
     def signatures(events: tuple[Event, ...]) -> list[Signature]:
         return [Signature.model_validate(each) for each in events]
 
-    issuing = state.issuing
+    issuing, context, current = state.issuing, outside.context, state.issuing.current(state)
     successors = {each.event.get("replaces"): each.number for each in issuing.issues}
     return IssuingView(
         particulars=state.particulars.stated,
-        signatures=signatures(issuing.signatures(state)),
-        lacking=[text.en for _, text in issuing.lacking(state)],
+        signatures=signatures(issuing.signatures(state, context)),
+        lacking=[text.en for _, text in issuing.lacking(state, context)],
+        warnings=[each.en for each in (*outside.stops, *slips)],
+        context=context,
         reports=[
             IssuedReport(
                 number=each.number,
@@ -65,6 +82,10 @@ def issuing_view(state: Trial | Inspection) -> IssuingView:
                 issued_by=each.event["recorded_by"],
                 replaces=each.event.get("replaces"),
                 replaced_by=successors.get(each.number),
+                withdrawal=Withdrawal.model_validate(taken)
+                if (taken := issuing.withdrawals.get(each.number))
+                else None,
+                in_force=each is current,
                 signatures=signatures(each.signatures),
             )
             for each in issuing.issues
@@ -72,22 +93,26 @@ def issuing_view(state: Trial | Inspection) -> IssuingView:
     )
 
 
+def _view(service: Service, kind: type[Trial | Inspection], id: str) -> IssuingView:
+    outside = outside_of(service.logbook, kind, id)
+    with service.logbook.reading(kind, id) as state:
+        return issuing_view(state, outside, slips_of(state, service.standards))
+
+
 @router.get("/v1/trials/{trial}/issuing")
 @needs("viewer")
-@cached(LOG)
+@cached(LOG, STATION)
 def get_issuing(service: TheService, trial: TrialId) -> IssuingView:
     """The report's particulars, who has signed it, what it lacks, and the reports that were issued."""
-    with service.logbook.reading(Trial, trial) as state:
-        return issuing_view(state)
+    return _view(service, Trial, trial)
 
 
 @router.get("/v1/inspections/{inspection}/issuing")
 @needs("viewer")
-@cached(LOG)
+@cached(ALL_LOGS, STATION)
 def get_inspection_issuing(service: TheService, id: InspectionId) -> IssuingView:
     """As for a trial."""
-    with service.logbook.reading(Inspection, id) as state:
-        return issuing_view(state)
+    return _view(service, Inspection, id)
 
 
 @router.get("/v1/station")

@@ -19,11 +19,11 @@ from trialbook.core.receipts import SignedReceipt
 from trialbook.core.streams import MAX_EVENTS, Draft, State, parse_drafts
 from trialbook.logbook.append import Batch, Receipt
 from trialbook.logbook.book import Logbook
-from trialbook.logbook.issuing import prepare_issue
+from trialbook.logbook.issuing import prepare_steps
 from trialbook.logbook.photos import check_posted
 from trialbook.logbook.transfer import check_for_zip, export, zip_pieces
 from trialbook.service import Service
-from trialbook.topics.issuing import ReportIssued
+from trialbook.topics.issuing import Issue, ReportIssued, ReportSigned
 from trialbook.topics.photos import PhotoAttached
 
 JSON_LINES = "application/jsonl"
@@ -87,14 +87,18 @@ async def append(
     expected_version: int | None,
     seen: int | None,
 ) -> Response:
-    caller, types = await caller_of(request), set(map(type, drafts))
+    service, caller, types = await service_of(request), await caller_of(request), set(map(type, drafts))
     # A role that is too low is refused by the append, and learns nothing of photos or of reports' numbers.
     if PhotoAttached in types and caller.has(PhotoAttached.needs):
-        await in_thread(request, check_posted, (await service_of(request)).logbook, kind, id, drafts)
-    if ReportIssued in types and caller.has(ReportIssued.needs):
-        await in_thread(request, prepare_issue, (await service_of(request)).logbook, kind, id, drafts)
+        await in_thread(request, check_posted, service.logbook, kind, id, drafts)
     batch = Batch(drafts, caller, expected_version, seen=seen)
-    receipt: Receipt = await request.app.state.appends.record(kind, id, batch)
+    receipt: Receipt
+    if ReportIssued in types and caller.has(ReportIssued.needs):  # which writes the report's files
+        receipt = await service.in_worker(caller.token_id, request.app.state.record_issue, kind, id, batch)
+    else:
+        if ReportSigned in types and caller.has(ReportSigned.needs):
+            await in_thread(request, prepare_steps, service.logbook, kind, id, drafts)
+        receipt = await request.app.state.appends.record(kind, id, batch)
     return Response(receipt.model_dump_json(), 201 if receipt.stored_any else 200, media_type=JSON)
 
 
@@ -118,7 +122,9 @@ def log_download(logbook: Logbook, kind: type[State], id: str) -> Response:
     )
 
 
-def _check_for_zip(service: Service, kind: type[State], id: str) -> tuple[int, SignedReceipt, list[str]]:
+def _check_for_zip(
+    service: Service, kind: type[State], id: str
+) -> tuple[int, SignedReceipt, list[str], list[Issue]]:
     return check_for_zip(service.logbook, service.signer, kind, id)
 
 

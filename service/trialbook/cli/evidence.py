@@ -166,7 +166,7 @@ def _check_database(
 ) -> list[Problem]:
     from trialbook.logbook.audit import figure_cautions, key_cautions
     from trialbook.logbook.evidence import all_streams, check_stored, receipt_problem
-    from trialbook.logbook.photos import stored_photo_problems
+    from trialbook.logbook.transfer import stored_problems
 
     unfound, problems, sound = set(heads), list[Problem](), []
     sought, cautions = heads | {each.head for each in kept}, list(key_cautions(kept))
@@ -183,7 +183,7 @@ def _check_database(
                     continue
                 unfound -= checked.heads.keys()
                 sound.append("\n   ".join([_lines(checked), *_deviations(checked.state, "standard")]))
-                problems += stored_photo_problems(service.database, checked.state)
+                problems += stored_problems(service.database, checked.state)
                 for receipt in (each for each in kept if each.stream == stream):
                     problems += filter(None, [receipt_problem(receipt, checked)])
                     cautions += figure_cautions(receipt, checked)

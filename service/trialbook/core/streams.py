@@ -161,6 +161,10 @@ class Topic(ABC):
     def evolve(self, state: "State", event: Event) -> None:
         """Take in one of its events, through `state.journal`."""
 
+    def printed(self) -> object:
+        """What a report prints of it, as a value that is never changed in place. See `State.printed`."""
+        return None
+
 
 TopicT = TypeVar("TopicT", bound=Topic)
 
@@ -215,6 +219,10 @@ class State(ABC):
     def verdict_status(self) -> object:
         """What alerts compare before and after each append. It must cost far less than `project`."""
         return None
+
+    def printed(self) -> object:
+        """All in the report of a closed stream that can still change. Signatures cover it, and lapse if it does."""
+        return [topic.printed() for topic in dict.fromkeys(self.topics.values())]
 
     @abstractmethod
     def number_of(self, id: str) -> int | None:

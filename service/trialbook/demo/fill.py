@@ -45,7 +45,7 @@ def fill(service: Service) -> None:
             for day, event in sorted(story.events, key=lambda each: each[0]):
                 record(story.opening["id"], {"occurred_at": go_back(story.days_ago - day), **event})
         go_back(_ISSUED_DAYS_AGO)
-        issue_report(logbook, _ENGINEER)
+        issue_report(service, _ENGINEER)
     finally:
         logbook.clock = real_clock
     add_inspection(service, _ENGINEER)

@@ -4,12 +4,13 @@ from trialbook.core.hash_chain import Event
 from trialbook.core.roles import Caller
 from trialbook.core.streams import parse_drafts
 from trialbook.logbook.append import Batch
-from trialbook.logbook.book import Logbook
 from trialbook.logbook.issuing import set_station
+from trialbook.service import Service
 from trialbook.topics.issuing import Station
 from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.model.records import fields
 from trialbook.trial.stream import Trial
+from trialbook.web.reports.files import record_issue
 
 _TRIAL = "harvester"
 _CHECKER = Caller("demo-checker", "demo checker", "engineer")
@@ -29,7 +30,9 @@ _ANSWERS = {"objection": "刃口无撞击痕迹，维持原判 The edge shows no
 _CONFIRMED = "已与原始记录核对 Checked against the paper record"
 
 
-def issue_report(logbook: Logbook, engineer: Caller) -> None:
+def issue_report(service: Service, engineer: Caller) -> None:
+    logbook = service.logbook
+
     def record(caller: Caller, *events: Event) -> None:
         logbook.record(Trial, _TRIAL, Batch(parse_drafts(list(events), EVENT_MODELS), caller))
 
@@ -49,7 +52,8 @@ def issue_report(logbook: Logbook, engineer: Caller) -> None:
     )
     for caller, step in ((engineer, "prepared"), (_CHECKER, "checked"), (_APPROVER, "approved")):
         record(caller, {"type": "report_signed", "step": step})
-    record(_APPROVER, {"type": "report_issued", "number": "DEMO-001", "station": _STATION.sent()})
+    issue = parse_drafts({"type": "report_issued", "number": "DEMO-001"}, EVENT_MODELS)
+    record_issue(service, Trial, _TRIAL, Batch(issue, _APPROVER))
 
 
 def _particulars(opened_on: str) -> Event:

@@ -14,6 +14,7 @@ from trialbook.trial.views.event_words import labelled, phrase, shortened, state
 
 EVENT_NAMES = {
     **names.EVENT_NAMES,
+    "inspection_opened": Text("Inspection opened"),
     "item_recorded": Text("Item recorded"),
     "trial_linked": Text("Trial linked"),
     "trial_unlinked": Text("Trial unlinked"),

@@ -189,6 +189,7 @@ class InspectionState(Questioned):
                 raise ValueError(f"unknown event type {other!r}")
         if event["type"] not in self.topics:
             self._watch_verdict(event)
+        self.issuing.watch(self, event)
 
     def _watch_verdict(self, event: Event) -> None:
         rejected = self.lot().verdict == "rejected"

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import orjson
 from pydantic import BaseModel, Field
+from sqlalchemy import Connection
 
 from trialbook.core import hash_chain, times
 from trialbook.core.errors import Conflict, Problem, VersionConflict
@@ -32,6 +33,8 @@ class Batch(NamedTuple):
     itemised: bool = True  # False where the receipt need not list each event, as the list is large
     ids: Iterable[str | None] | None = None  # those of the drafts, where to go through the drafts costs much
     seen: int | None = None  # the version that the sender was looking at
+    # Called once the batch is decided, before the transaction. What it returns is stored in the same commit.
+    alongside: "Callable[[PendingEvents], Callable[[Connection], None]] | None" = None
 
 
 class Acknowledged(BaseModel):

@@ -1,4 +1,4 @@
-"""The zip export: a log with its photos and a receipt, and reading one that may have been packed anew."""
+"""The zip export: a log with its photos, issued reports and a receipt, and reading one that may have been packed anew."""
 
 import io
 import re
@@ -19,10 +19,12 @@ LOG, RECEIPT = "log.jsonl", "receipt.json"
 MAX_LOG_BYTES = 1024**3
 # A log packs to about a fifth, since hashes do not pack at all. A small one is let through whatever it does.
 MAX_RATIO, SMALL_LOG_BYTES = 200, 4 * 1024**2
+MAX_REPORT_BYTES = 128 * 1024**2  # of one file
 # macOS adds an entry of its own for each file.
 MAX_ENTRIES = 2 * MAX_PHOTOS + 100
 
 _PHOTO_NAME = re.compile(r"([0-9a-f]{64})\.\w+")
+_REPORT_NAME = re.compile(r"report-\d+\.[a-z]+\.(html|docx|json)")
 _LEFT_BY_SYSTEMS = re.compile(r"|\._.*|\.ds_store|thumbs\.db|desktop\.ini")
 _ENCRYPTED = 1
 # What zipfile raises on a damaged file. A wrong offset gives OSError, and a wrong name ValueError.
@@ -45,7 +47,10 @@ class _Written(io.RawIOBase):
 
 
 def packed(
-    log: Iterable[bytes], receipt: SignedReceipt, photos: Iterable[tuple[str, bytes]]
+    log: Iterable[bytes],
+    receipt: SignedReceipt,
+    photos: Iterable[tuple[str, bytes]],
+    reports: Iterable[tuple[str, bytes]],
 ) -> Iterator[bytes]:
     """A zip file, piece by piece. Photos are deflated too, since some programs cannot stream a stored entry."""
     written = _Written()
@@ -57,6 +62,9 @@ def packed(
         archive.writestr(RECEIPT, receipt.model_dump_json(indent=2))
         for sha256, content in photos:
             archive.writestr(f"photos/{sha256}.{images.format_of(content).suffix}", content, compresslevel=0)
+            yield written.take()
+        for name, content in reports:
+            archive.writestr(f"reports/{name}", content)
             yield written.take()
     yield written.take()
 
@@ -73,7 +81,7 @@ class Archive:
             self._zip = zipfile.ZipFile(file)
         if len(self._zip.infolist()) > MAX_ENTRIES:
             raise _too_large(Text("it has more than {limit} files").fill(limit=MAX_ENTRIES))
-        self._entries: dict[str, zipfile.ZipInfo] = {}  # by LOG, RECEIPT, or a photo's SHA-256
+        self._entries: dict[str, zipfile.ZipInfo] = {}  # by name, or by a photo's SHA-256
         self._others: list[str] = []
         for entry in self._zip.infolist():
             self._file(entry)
@@ -83,7 +91,10 @@ class Archive:
         if log.file_size > min(MAX_LOG_BYTES, max(SMALL_LOG_BYTES, MAX_RATIO * log.compress_size)):
             cause = Text("its log unpacks to more than 1 GB, or to more than {ratio} times its size")
             raise _too_large(cause.fill(ratio=MAX_RATIO))
-        if sum(entry.file_size for entry in self._entries.values() if entry is not log) > (
+        reports = sum(entry.file_size for key, entry in self._entries.items() if _REPORT_NAME.fullmatch(key))
+        if reports > MAX_TOTAL_BYTES:
+            raise _too_large(Text("its reports unpack to more than 2 GB"))
+        if sum(entry.file_size for entry in self._entries.values() if entry is not log) - reports > (
             MAX_TOTAL_BYTES + MAX_RECEIPT_BYTES
         ):
             raise _too_large(Text("its photos are more than one trial can hold"))
@@ -94,7 +105,7 @@ class Archive:
         key = photo[1] if photo else LOG if name.endswith(".jsonl") else name
         if _LEFT_BY_SYSTEMS.fullmatch(name):
             return
-        if not photo and key not in (LOG, RECEIPT):
+        if not (photo or key in (LOG, RECEIPT) or _REPORT_NAME.fullmatch(key)):
             self._others.append(entry.filename)
         elif key in self._entries:  # one would be checked, and a reader might open the other
             raise _unreadable(Text("it holds {name} twice").fill(name=key))
@@ -116,9 +127,12 @@ class Archive:
     def photo(self, sha256: str) -> bytes | None:
         return self._read(sha256, images.MAX_PHOTO_BYTES)
 
-    def beside(self, photos: Iterable[str]) -> list[str]:
-        """The names of the files that are none of the log, the receipt and these photos."""
-        known = {LOG, RECEIPT, *photos}
+    def report_file(self, name: str) -> bytes | None:
+        return self._read(name, MAX_REPORT_BYTES)
+
+    def beside(self, covered: Iterable[str]) -> list[str]:
+        """The names of the files that are none of the log, the receipt, and these photos and reports' files."""
+        known = {LOG, RECEIPT, *covered}
         return self._others + [entry.filename for key, entry in self._entries.items() if key not in known]
 
     def _read(self, key: str, limit: int) -> bytes | None:

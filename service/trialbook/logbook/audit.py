@@ -8,6 +8,7 @@ from trialbook.core.errors import Problem
 from trialbook.core.receipts import Signed, in_groups
 from trialbook.language import Text, listed
 from trialbook.logbook.evidence import Checked, Progress, receipt_problem
+from trialbook.logbook.issuing import issuing_of
 from trialbook.logbook.transfer import Export
 from trialbook.topics.photos import photos_of
 
@@ -28,7 +29,7 @@ def audit_export(
 ) -> Audit:
     exported = Export(file)
     checked = exported.check(*exported.read(), {*heads, *(each.head for each in kept)}, progress)
-    receipts = [*kept, *filter(None, [exported.receipt])]
+    receipts = [*kept, *filter(None, [exported.receipt]), *exported.report_receipts]
     problems = [problem for each in kept if (problem := receipt_problem(each, checked))]
     cautions = [
         *key_cautions(receipts),
@@ -70,6 +71,11 @@ def _not_covered(exported: Export, checked: Checked, receipts: Sequence[Signed])
     if exported.archive is None:
         if named:
             yield Text("The photos were not checked, since only the zip export has them.")
-    elif beside := exported.archive.beside(named):
+        return
+    if beside := exported.archive.beside([*named, *exported.report_files]):
         message = Text("The zip has files that the log does not cover: {names}.")
         yield message.fill(names=listed(beside[:_MOST_NAMED]))
+    there = {each.version for each in exported.report_receipts}
+    for issue in issuing_of(state).issues:
+        if issue.has_files and issue.version not in there:
+            yield Text("The zip lacks the files of report {number}.").fill(number=issue.number)

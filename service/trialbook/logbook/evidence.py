@@ -14,6 +14,7 @@ from trialbook.core.receipts import Signed
 from trialbook.core.streams import State
 from trialbook.language import Text
 from trialbook.logbook.fold import REPLAY_ERRORS, advance, catch_up, readable, start, stored
+from trialbook.logbook.issuing import issuing_of
 from trialbook.logbook.kinds import KINDS
 from trialbook.logbook.signing import headline
 from trialbook.store import log, notes, projections
@@ -30,6 +31,7 @@ class Checked(NamedTuple):
     projection: projections.Stored
     heads: dict[str, int]
     headlines: dict[str, dict[str, str]]
+    issued: dict[int, str]  # the hash of each event that issues a report
 
 
 def broken(stream: str, sequence: int, id: str | None, cause: Text) -> Problem:
@@ -46,7 +48,7 @@ def check_chain(
 
     Anyone can compute hashes, so the events of a `foreign` log must also pass as new ones would.
     """
-    state, heads, headlines, link = None, {}, {}, None
+    state, heads, headlines, issued, link = None, {}, {}, {}, None
     try:
         for link in _sound(stream, links):
             if state is None:
@@ -55,17 +57,25 @@ def check_chain(
                 if foreign:
                     _validate_imported(state, stream, link)
                 advance(state, [link.text])
+            if _issues(state):
+                issued[link.sequence] = link.hash
             if link.hash in sought:
                 heads[link.hash], headlines[link.hash] = link.sequence, headline(state)
             progress(1)
         if state is None:
             raise broken(stream, 1, None, _MISSING)
-        return Checked(state, stored(state, state.project()), heads, headlines)
+        return Checked(state, stored(state, state.project()), heads, headlines, issued)
     except REPLAY_ERRORS as error:
         if link is None:
             raise
         cause = Text("does not fit the records before it.")
         raise broken(stream, link.sequence, link.id, cause) from error
+
+
+def _issues(state: State) -> bool:
+    """Whether its last event issues a report."""
+    issues = issuing_of(state).issues
+    return bool(issues) and issues[-1].version == state.version
 
 
 def _validate_imported(state: State, stream: str, link: Link) -> None:
@@ -112,7 +122,10 @@ def receipt_problem(receipt: Signed, checked: Checked | None) -> Problem | None:
     """Why the head that a receipt signs is not on a chain that was searched for it."""
     if checked is None or checked.state.stream(checked.state.id) != receipt.stream:
         message = Text("{name} is a receipt of another log: {stream}.")
-    elif checked.heads.get(receipt.head) == receipt.version:
+    elif (
+        checked.heads.get(receipt.head) == receipt.version
+        or checked.issued.get(receipt.version) == receipt.head
+    ):
         return None
     elif checked.state.version < receipt.version:
         message = Text(

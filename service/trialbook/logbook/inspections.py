@@ -28,6 +28,7 @@ from trialbook.trial.views.overview import TrialCard
 
 CardT = TypeVar("CardT", bound=InspectionCard)
 
+TRIAL_MOVED = ("linked_trial_reopened", "linked_trial_recomputed", "linked_trial_questioned")
 _PAGE = 100
 _TAKEN = ("verdict", "operating_hours", "faults", "availability_pct")
 
@@ -74,15 +75,19 @@ def check_sees_inspection(logbook: Logbook, caller: Caller, id: str) -> None:
             raise Inspection.not_found(id)
 
 
-def inspection_detail(
-    logbook: Logbook, id: str, version: int | None = None, *, as_known_then: bool = False
-) -> InspectionDetail:
-    """`as_known_then` leaves out what became of the trials after that version, as an issued report must."""
+def inspection_detail(logbook: Logbook, id: str, version: int | None = None) -> InspectionDetail:
     if version is not None:
         whole = detail(logbook.past(Inspection, id, version=version))
     else:
         with logbook.reading(Inspection, id) as inspection:
             whole = detail(inspection)
+    return with_other_logs(logbook, whole)
+
+
+def with_other_logs(
+    logbook: Logbook, whole: InspectionDetail, *, as_known_then: bool = False
+) -> InspectionDetail:
+    """Adds the warnings that come from them. `as_known_then` leaves out what became of the trials after its version."""
     if earlier := _rejected_before(logbook, whole):
         whole.warnings.insert(0, warning("rejected_before", earlier))
     return _flagged(logbook, whole, whole.recorded_at if as_known_then else None)

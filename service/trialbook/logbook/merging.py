@@ -24,7 +24,16 @@ from trialbook.store import log, tokens
 from trialbook.topics.photos import PhotoAttached, photos_of
 
 # These vouch for the log as it stood, or copy from another. It stands otherwise now, so a person must decide again.
-_JUDGEMENTS = ("_closed", "_reopened", "_signed", "_issued", "_answered", "_linked", "_unlinked")
+_JUDGEMENTS = (
+    "_closed",
+    "_reopened",
+    "_signed",
+    "_issued",
+    "_answered",
+    "_linked",
+    "_unlinked",
+    "signature_withdrawn",
+)
 _OVERRIDDEN = Text("{author} had recorded: {lost}. Later {name} recorded {number}, which stands: {what}.")
 
 

@@ -1,6 +1,7 @@
 """Signing receipts with the installation's key."""
 
 import base64
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -67,13 +68,17 @@ class Signer:
     def fingerprint(self) -> str:
         return key_fingerprint(self.public_key)
 
-    def sign(self, state: State) -> SignedReceipt:
-        """The receipt of a state that was read from this installation's log."""
+    def sign(self, state: State, more: Mapping[str, str] | None = None) -> SignedReceipt:
+        """The receipt of a state of this installation's log. `more` are further lines."""
         from cryptography.hazmat.primitives import hashes
         from cryptography.hazmat.primitives.asymmetric import ec
 
         text = receipt_text(
-            state.stream(state.id), state.version, state.head, state.recorded_at, headline(state)
+            state.stream(state.id),
+            state.version,
+            state.head,
+            state.recorded_at,
+            {**headline(state), **(more or {})},
         )
         signature = self._key.sign(text.encode(), ec.ECDSA(hashes.SHA256(), deterministic_signing=True))
         return SignedReceipt(

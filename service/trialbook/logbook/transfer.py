@@ -12,17 +12,19 @@ from trialbook.core import hash_chain
 from trialbook.core.errors import Conflict, Problem, Refusal
 from trialbook.core.hash_chain import Link
 from trialbook.core.inputs import is_id, together
-from trialbook.core.receipts import SignedReceipt
+from trialbook.core.receipts import Signed, SignedReceipt
 from trialbook.core.streams import State
 from trialbook.language import Text
 from trialbook.logbook.archive import Archive, is_zip, packed
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.evidence import Checked, Progress, check_chain, receipt_problem
-from trialbook.logbook.issuing import reserve_numbers
+from trialbook.logbook.issued_files import all_stored_files, issued_files, restore_files, stored_file_problems
+from trialbook.logbook.issuing import issuing_of, reserve_numbers
 from trialbook.logbook.photos import check_room, photo_bytes, photo_problems, stored_photo_problems
 from trialbook.logbook.signing import Signer
 from trialbook.store import log, photos, projections
 from trialbook.store.database import Database
+from trialbook.topics.issuing import Issue
 from trialbook.topics.photos import photos_of
 
 MAX_LINE_LENGTH = 2_000_000
@@ -45,25 +47,38 @@ def export(logbook: Logbook, kind: type[State], id: str) -> Iterator[bytes]:
 
 
 def export_zip(logbook: Logbook, signer: Signer, kind: type[State], id: str) -> Iterator[bytes]:
-    """With its photos and a receipt. Damage is found before the first byte, so no download breaks off."""
+    """With photos, reports and a receipt. Damage is found before the first byte, so no download breaks off."""
     return zip_pieces(logbook, kind, id, *check_for_zip(logbook, signer, kind, id))
 
 
 def check_for_zip(
     logbook: Logbook, signer: Signer, kind: type[State], id: str
-) -> tuple[int, SignedReceipt, list[str]]:
-    """The long part of `export_zip`. It gives the version, its receipt and its photos."""
+) -> tuple[int, SignedReceipt, list[str], list[Issue]]:
+    """The long part of `export_zip`. It gives the version, its receipt, its photos and its reports."""
     state = logbook.past(kind, id)
-    if problems := stored_photo_problems(logbook.database, state):
+    if problems := stored_problems(logbook.database, state):
         raise together(problems)
-    return state.version, signer.sign(state), list(photos_of(state).named)
+    return state.version, signer.sign(state), list(photos_of(state).named), issuing_of(state).issues
 
 
 def zip_pieces(
-    logbook: Logbook, kind: type[State], id: str, version: int, receipt: SignedReceipt, photos: list[str]
+    logbook: Logbook,
+    kind: type[State],
+    id: str,
+    version: int,
+    receipt: SignedReceipt,
+    photos: list[str],
+    issues: list[Issue],
 ) -> Iterator[bytes]:
     named = ((sha256, photo_bytes(logbook, kind, id, sha256)) for sha256 in photos)
-    return packed(_pages(logbook, kind, id, version), receipt, named)
+    return packed(
+        _pages(logbook, kind, id, version), receipt, named, all_stored_files(logbook.database, issues)
+    )
+
+
+def stored_problems(database: Database, state: State) -> list[Problem]:
+    """What is wrong with the photos and reports that are kept beside a log."""
+    return stored_photo_problems(database, state) + stored_file_problems(database, state)
 
 
 def _pages(logbook: Logbook, kind: type[State], id: str, version: int) -> Iterator[bytes]:
@@ -79,6 +94,9 @@ class Export:
         self._file = file
         self.archive = Archive(file) if is_zip(file) else None
         self.receipt = self.archive.receipt() if self.archive else None
+        # `check` finds these: the receipts of the reports' files, and the names of all those files.
+        self.report_receipts: list[Signed] = []
+        self.report_files: list[str] = []
 
     def read(self) -> tuple[str, Iterator[Link]]:
         if self.archive:
@@ -88,9 +106,15 @@ class Export:
     def check(
         self, stream: str, links: Iterable[Link], sought: Collection[str], progress: Progress
     ) -> Checked:
-        """Its chain, and in a zip its receipt and photos."""
+        """Its chain, and in a zip its receipt, photos and reports."""
         own = [self.receipt] if self.receipt else []
         checked = check_chain(stream, links, {*sought, *(each.head for each in own)}, progress, foreign=True)
+        if self.archive:
+            for issue in issuing_of(checked.state).issues:
+                if found := issued_files(issue, self.archive.report_file):
+                    self.report_receipts.append(found.receipt)
+                    self.report_files += found.files
+        own += self.report_receipts
         problems = [problem for each in own if (problem := receipt_problem(each, checked))]
         if self.archive:
             problems += photo_problems(checked.state, self.archive.photo, foreign=True)
@@ -127,6 +151,8 @@ def store_checked(database: Database, exported: Export, links: list[Link], check
             if content := exported.archive and exported.archive.photo(sha256):
                 photos.put(connection, stream, sha256, content)
         check_room(connection, stream)
+        if exported.archive:
+            restore_files(connection, state, exported.archive.report_file)
         lacking = len(named) - len(photos.present(connection, stream, named))
     return Restored(state, len(links) - shared, lacking)
 

@@ -48,6 +48,7 @@ class Writer:
         outcomes: dict[str, Outcomes] = {}
         bases: dict[str, log.Head] = {}
         changes: list[Change] = []
+        alongside: dict[str, list[Callable[[Connection], None]]] = {}
         with ExitStack() as undecided, ExitStack() as transaction:
             connection = transaction.enter_context(self._database.writing()) if lock_first else None
             for slot, own in batches.items():
@@ -61,6 +62,7 @@ class Writer:
                 )
                 if pending.links:
                     changes.append(Change(state, pending, before, state.verdict_status(), state.project()))
+                    alongside[slot.stream] = [each.alongside(pending) for each in own if each.alongside]
 
             # A refusal or a duplicate stores nothing, but it too holds only for the head that it was decided on.
             opening = self._database.writing if changes else self._database.reading
@@ -71,6 +73,8 @@ class Writer:
             }
             changes = [each for each in changes if each.pending.stream in outcomes]
             afterwards = self._store(connection, changes)
+            for store in (store for each in changes for store in alongside[each.pending.stream]):
+                store(connection)
             transaction.close()  # the commit
             for change in changes:
                 change.pending.keep()

@@ -101,3 +101,8 @@ class Actions(Topic):
         else:
             state.journal.put(self.recorded, event["id"], event)
         state.journal.set(self, "_last", event)
+
+    def printed(self) -> object:
+        """A report groups faults into components only to follow up an action."""
+        names = self._components.names
+        return [names.name(each["component"]) for each in self.standing], self.changed_by

@@ -169,6 +169,12 @@ def changed_fields(state: State, event: Event) -> list[str]:
     return [name for name in given if topic.changed_by.get(name, {}).get("sequence", 0) >= event["sequence"]]
 
 
+def _plates(state: State, rows: list[Event]) -> dict[str, Event]:
+    """What the rows say, whatever their order and whichever of its names they call a machine by."""
+    said = {state.machine_name(row["machine"]): {**row, "machine": None} for row in rows}
+    return {name: plate for name, plate in said.items() if any(plate.values())}
+
+
 class ParticularsTopic(Topic):
     models: ClassVar[Mapping[str, type[Draft]]] = {"particulars_stated": ParticularsStated}
 
@@ -178,6 +184,10 @@ class ParticularsTopic(Topic):
 
     def check(self, state: State, event: Event, caller: Caller) -> None:
         event["particulars"] = Particulars.model_validate(event["particulars"]).model_dump(exclude_none=True)
+        before = self.stated.model_dump(exclude_none=True).get("machines")
+        after = event["particulars"].get("machines")
+        if before and after and _plates(state, before) == _plates(state, after):
+            event["particulars"]["machines"] = before  # so that saving them again changes nothing
 
     def evolve(self, state: State, event: Event) -> None:
         before = self.stated.model_dump(exclude_none=True)
@@ -186,3 +196,6 @@ class ParticularsTopic(Topic):
         for name in event["particulars"]:
             if before.get(name) != after.get(name):
                 state.journal.put(self.changed_by, name, event)
+
+    def printed(self) -> object:
+        return self.stated

@@ -74,7 +74,7 @@ class Photos(Topic):
     def __init__(self) -> None:
         self._on_records: dict[str, tuple[Photo, ...]] = {}
         self.named: dict[str, int] = {}  # every photo ever attached, with the sequence of its first event
-        self.removals: list[Event] = []
+        self.removals: list[tuple[Photo, Event]] = []  # each with the event that took it off
 
     def __iter__(self) -> Iterator[Photo]:
         """Those that were not taken off, also on voided records, in the order of the log."""
@@ -112,8 +112,7 @@ class Photos(Topic):
         target, sha256 = event["target"], event["sha256"]
         photos = {photo.sha256: photo for photo in self.of(target)}
         if event["type"] == "photo_removed":
-            del photos[sha256]
-            state.journal.append(self.removals, event)
+            state.journal.append(self.removals, (photos.pop(sha256), event))
         elif there := photos.get(sha256):  # it stays the photo of whoever attached it first
             photos[sha256] = there.model_copy(update={"caption": event.get("caption", there.caption)})
         else:
@@ -121,6 +120,9 @@ class Photos(Topic):
             if sha256 not in self.named:
                 state.journal.put(self.named, sha256, event["sequence"])
         state.journal.put(self._on_records, target, tuple(photos.values()))
+
+    def printed(self) -> object:
+        return self.by_record(), len(self.removals)
 
 
 def sample_target(sample: str) -> str:

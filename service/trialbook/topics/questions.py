@@ -99,6 +99,7 @@ class Answers(Topic):
 
     def __init__(self) -> None:
         self.latest: dict[str, Event] = {}  # by question
+        self.given: dict[str, tuple[Event, ...]] = {}  # by question: all but those that repeat the one before
 
     def check(self, state: State, event: Event, caller: Caller) -> None:
         assert isinstance(state, Questioned)
@@ -112,6 +113,12 @@ class Answers(Topic):
 
     def evolve(self, state: State, event: Event) -> None:
         state.journal.put(self.latest, event["question"], event)
+        given = self.given.get(event["question"], ())
+        if not given or any(event.get(name) != given[-1].get(name) for name in ("answer", "basis")):
+            state.journal.put(self.given, event["question"], (*given, event))
+
+    def printed(self) -> object:
+        return dict(self.given)
 
     def holding(self, question: str, basis: str) -> Event | None:
         answer = self.latest.get(question)
@@ -137,6 +144,9 @@ class Objections(Topic):
 
     def evolve(self, state: State, event: Event) -> None:
         state.journal.append(self.raised, event)
+
+    def printed(self) -> object:
+        return len(self.raised)
 
 
 class Questioned(State):

@@ -65,6 +65,7 @@ class TrialState(Questioned):
         self._undone_at_start = 0  # how many of the first faults that were reported are undone
         # The latest ruling on each fault that has had one; None once a correction has overtaken it.
         self.rulings: dict[str, Event | None] = {}
+        self.all_rulings: dict[str, tuple[Event, ...]] = {}  # by fault, but for those that only repeat
         self.ruled_past_cut: dict[str, bool] = {}  # whether the fault lay past the cut at that ruling
         self.former_names: dict[str, str] = {}  # of machines, with the id of the enrolment
         self._numbers = {opening["id"]: 1}  # of the events that are no records
@@ -185,6 +186,10 @@ class TrialState(Questioned):
             each for each in self.voided_repairs.get(fault, ()) if self.revisions.end_alike(each.id, fault)
         ]
 
+    def printed(self) -> object:
+        """Even a ruling that repeats the last one can settle a question."""
+        return super().printed(), dict(self.all_rulings), self.open_questions
+
     def _recomputed(self) -> Ledger:
         self.ledger.recompute(self.terms)
         return self.ledger
@@ -223,6 +228,7 @@ class TrialState(Questioned):
                 self._note(self._questions.note_answer, event["question"])
         else:
             self._change_lifecycle(event)
+        self.issuing.watch(self, event)
 
     def _swap(self, old: Record | None, new: Record | None) -> None:
         self._exchange(old, new)
@@ -255,7 +261,10 @@ class TrialState(Questioned):
 
     def _rule(self, event: Event) -> None:
         fault = self.ledger.records[event["fault"]]
-        if changes := ruled_changes(fault, event):
+        changes, last = ruled_changes(fault, event), self.rulings.get(fault.id)
+        if changes or not last or any(event.get(name) != last.get(name) for name in ("cause", "reason")):
+            self.journal.put(self.all_rulings, fault.id, (*self.all_rulings.get(fault.id, ()), event))
+        if changes:
             self._correct({**event, "target": fault.id, "changes": changes})
         self.journal.put(self.rulings, fault.id, event)
         self.journal.put(self.ruled_past_cut, fault.id, self.group_of(self.fault(fault.id)).past_cut)

@@ -9,7 +9,7 @@ from trialbook.language import Text, Words
 from trialbook.logbook import evidence
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.kinds import KINDS
-from trialbook.logbook.photos import stored_photo_problems
+from trialbook.logbook.transfer import stored_problems
 from trialbook.store import notes
 
 # If the process that began a check is killed, another begins again after this long.
@@ -76,4 +76,4 @@ class DailyCheck:
             return [message.fill(stream=stream)]
         if self._logbook.stored_figures(KINDS[kind], id) is None:
             evidence.rebuild(self._database, stream, _unwatched)
-        return [problem.message for problem in stored_photo_problems(self._database, state)]
+        return [problem.message for problem in stored_problems(self._database, state)]

@@ -140,9 +140,9 @@ def _is_browsing(request: Request) -> bool:
     return "application/xhtml+xml" in request.headers.get("accept", "")
 
 
-def paper_response(html: str) -> Response:
+def paper_response(html: bytes) -> Response:
     """A report. Users' text in it is escaped, so the first <style> is its own."""
-    style = html.partition("<style>")[2].partition("</style>")[0]
+    style = html.decode(errors="replace").partition("<style>")[2].partition("</style>")[0]
     return HTMLResponse(html, headers=_headers(paper_policy(style)))
 
 

@@ -118,7 +118,7 @@ def _within_months(built: str, drawn: str, most: int) -> bool:
 
 def instrument_slips(inspection: InspectionState, stated: Instrument) -> list[Text]:
     row = row_for(inspection.scheme.instruments, stated)
-    slips = list(_short_of(row, stated)) if row else []
+    slips = list(short_of(row, stated)) if row else []
     due = stated.calibration_due
     last = max((each.fields["occurred_at"][:10] for each in inspection.live_records()), default="")
     if due and due < last[: len(due)]:
@@ -127,7 +127,7 @@ def instrument_slips(inspection: InspectionState, stated: Instrument) -> list[Te
     return slips
 
 
-def _short_of(row: InstrumentClass, stated: Instrument) -> Iterator[Text]:
+def short_of(row: InstrumentClass, stated: Instrument) -> Iterator[Text]:
     def short(given: object) -> Text:
         text = Text("“{name}” is stated as {given}, but {clause} of the standard asks for {requirement}.")
         return text.fill(name=stated.name, given=given, clause=row.clause, requirement=row.requirement)

@@ -7,6 +7,8 @@ import { bytesOf, entriesOf, Unreadable, unpacked, unreadableZip } from "./zip.j
 const MAX_LOG_BYTES = 400 * 2 ** 20; // a browser's longest string is little more
 const [LOG, RECEIPT] = ["log.jsonl", "receipt.json"];
 const HASH_FIRST = /^\{"hash":"([0-9a-f]{64})",/;
+const REPORT_FILE = /^report-\d+\.[a-z]+\.(html|docx|json)$/;
+const FILE_LINE = "file ";
 const LEFT_BY_SYSTEMS = /^(|\._.*|\.ds_store|thumbs\.db|desktop\.ini)$/;
 
 const neither = (name) => new Unreadable(t("{name} is neither an export of Trialbook nor a receipt.", { name }));
@@ -43,10 +45,12 @@ export function readReceipt(json, name) {
   }
   const [title, ...lines] = text.replace(/\n$/, "").split("\n");
   const said = Object.fromEntries(lines.map((line) => line.split(/: (.*)/).slice(0, 2)));
-  const { stream, version, head, time, ...figures } = said;
+  const { stream, version, head, time, ...rest } = said;
+  const figures = Object.fromEntries(Object.entries(rest).filter(([key]) => !key.startsWith(FILE_LINE)));
+  const files = Object.keys(rest).filter((key) => !(key in figures)).map((key) => ({ name: key.slice(FILE_LINE.length), hash: rest[key] }));
   const isWhole = Object.keys(said).length === lines.length && stream && head && time && /^\d+$/.test(version);
   if (title !== "Trialbook receipt" || !isWhole) throw neither(name);
-  return { name, holds: true, fingerprint: sha256(key), stream, version: Number(version), head, time, figures };
+  return { name, holds: true, fingerprint: sha256(key), stream, version: Number(version), head, time, figures, files };
 }
 
 function flawOf(line, event, log, ids) {
@@ -80,13 +84,29 @@ async function readLog(text, name) {
   return log;
 }
 
+// The receipts of the issued reports' files. Each of their `files` learns whether the zip has it unchanged.
+async function readReports(log, take) {
+  const receipts = [];
+  for (const { type, sequence, context } of log.events) {
+    const name = `report-${sequence}.receipt.json`;
+    const bytes = type === "report_issued" && context && (await take(name, limits.receipt));
+    if (!bytes) continue;
+    receipts.push(readReceipt(textOf(bytes, name), name));
+    for (const each of receipts[receipts.length - 1].files ?? []) {
+      const content = await take(each.name, limits.report);
+      each.isChanged = content === null || sha256(content) !== each.hash;
+    }
+  }
+  return receipts;
+}
+
 async function readZip(file) {
-  const entries = new Map(); // by LOG, RECEIPT, or a photo's SHA-256
+  const entries = new Map(); // by name, or by a photo's SHA-256
   const beside = [];
   for (const entry of await entriesOf(file)) {
     const name = entry.name.split(/[/\\]/).pop().toLowerCase();
     if (LEFT_BY_SYSTEMS.test(name)) continue;
-    const key = /^([0-9a-f]{64})\.\w+$/.exec(name)?.[1] ?? (name.endsWith(".jsonl") ? LOG : name === RECEIPT && RECEIPT);
+    const key = /^([0-9a-f]{64})\.\w+$/.exec(name)?.[1] ?? (name.endsWith(".jsonl") ? LOG : (name === RECEIPT || REPORT_FILE.test(name)) && name);
     if (entries.has(key)) throw unreadableZip(t("it holds {name} twice", { name: key }));
     if (key) entries.set(key, entry);
     else beside.push(entry.name);
@@ -107,13 +127,18 @@ async function readZip(file) {
     const isSound = bytes !== null && sha256(bytes) === named;
     log.photos.set(named, { sequence, isMissing: !bytes, image: isSound ? new Blob([bytes], { type: "image/jpeg" }) : null });
   }
+  log.reportReceipts = await readReports(log, take);
   log.beside = log.flaw ? [] : [...beside, ...Array.from(entries.values(), ({ name }) => name)];
   return log;
 }
 
-// Gives { log } or { receipt }, by what the file holds and whatever it is called.
+// Gives { log }, { receipt } or { report }, by what the file holds and whatever it is called.
 export async function readFile(file) {
-  if ((await bytesOf(file.slice(0, 2))).join() === "80,75") return { log: await readZip(file) };
+  const start = new TextDecoder().decode(await bytesOf(file.slice(0, 200)));
+  const isZip = start.startsWith("PK");
+  const isReport = isZip ? (await entriesOf(file)).some(({ name }) => name === "word/document.xml") : /^\s*<!doctype html/i.test(start);
+  if (isReport && file.size <= limits.report) return { report: { name: file.name, hash: sha256(await bytesOf(file)) } };
+  if (isZip) return { log: await readZip(file) };
   if (file.size > MAX_LOG_BYTES) throw new Unreadable(t("{name} is too large for this page. Use trialbook verify.", file));
   const text = textOf(await bytesOf(file), file.name);
   const whole = file.size <= limits.receipt && parsed(text);

@@ -1,10 +1,13 @@
 // Whether an export is the log that the receipts sign, in one sentence, and what else the reader should know.
 import { t } from "../static/words.js";
+import { issuedReports, recognised } from "./reports.js";
 
 const MOST_NAMED = 10;
 
 export const signs = (receipt, log) =>
   receipt.holds && receipt.stream === log.stream && log.events[receipt.version - 1]?.hash === receipt.head;
+
+export const isInZip = (receipt, log) => receipt === log?.receipt || Boolean(log?.reportReceipts?.includes(receipt));
 
 const lastVersion = (receipts) => Math.max(0, ...receipts.map(({ version }) => version));
 
@@ -32,6 +35,8 @@ function failures(log, receipts) {
     ...photos.map((each) =>
       each.isMissing ? t("The photo of record {sequence} is missing.", each) : t("The photo of record {sequence} was changed.", each),
     ),
+    ...(log.reportReceipts ?? []).flatMap(({ files }) => files ?? []).filter(({ isChanged }) => isChanged)
+      .map((each) => t("The report file {name} in the zip is missing or was changed.", each)),
   ];
 }
 
@@ -40,9 +45,21 @@ function ofKeys(receipts) {
   return keys.size > 1 ? [t("The receipts were signed with different keys, so not all are from one installation.")] : [];
 }
 
+export const reportsOf = (log, receipts) => issuedReports(log.events, receipts.filter((each) => signs(each, log)));
+
+// Of a receipt that is not the zip's own, and signs a report that has gone out of force.
+function outdated(log, receipts) {
+  return reportsOf(log, receipts).filter(({ fate }) => fate).flatMap(({ number, version, fate }) =>
+    receipts.filter((each) => each.version === version && !isInZip(each, log))
+      .map(({ name }) => `${t("{name} is the receipt of report {number}.", { name, number })} ${fate}`));
+}
+
 function doubts(log, receipts) {
   const version = lastVersion(receipts);
   return [
+    ...(log ? outdated(log, receipts) : []),
+    log && receipts.length && receipts.every((each) => isInZip(each, log)) &&
+      t("The records agree with the receipt in the zip, but nobody vouches for its key. Add a receipt from a report or a weekly summary."),
     ...ofKeys(receipts),
     !log && t("Now add the export: a zip or jsonl file."),
     log && !receipts.length && t("The records agree with their hashes, but there is no receipt, so nothing shows who signed them."),
@@ -51,21 +68,23 @@ function doubts(log, receipts) {
   ].filter(Boolean);
 }
 
-function remarks(log) {
+function remarks(log, receipts) {
   return [
+    ...reportsOf(log, receipts).filter(({ wasKept, files }) => log.photos && wasKept && !files.length)
+      .map((each) => t("The zip lacks the files of report {number}.", each)),
     !log.photos && log.events.some(({ type }) => type === "photo_attached") && t("The photos were not checked, since only the zip export has them."),
     log.beside?.length && t("The zip has files that the log does not cover: {names}.", { names: log.beside.slice(0, MOST_NAMED).join(", ") }),
   ].filter(Boolean);
 }
 
-// The first of `sentences` is the answer.
-export function findings(log, receipts) {
-  const [failed, more] = [failures(log, receipts), log ? remarks(log) : []];
+// The first of `sentences` is the answer. `files` are reports that the reader has given.
+export function findings(log, receipts, files) {
+  const known = log && !log.flaw ? files.map((each) => recognised(each, reportsOf(log, receipts))) : [];
+  const said = (wanted) => known.filter(({ tone }) => tone === wanted).map(({ sentence }) => sentence);
+  const [failed, more] = [[...failures(log, receipts), ...said("bad")], log ? remarks(log, receipts) : []];
   if (failed.length) return { tone: "bad", sentences: [...failed, ...ofKeys(receipts), ...more] };
-  const doubted = doubts(log, receipts);
-  if (doubted.length) return { tone: "warn", sentences: [...doubted, ...more] };
+  const doubted = [...said("warn"), ...doubts(log, receipts)];
+  if (doubted.length) return { tone: "warn", sentences: [...doubted, ...said("good"), ...more] };
   const sound = t("This is the log that was signed: none of its {count} records has changed.", { count: log.events.length });
-  const isSelfMade = receipts.every((each) => each === log.receipt);
-  const advice = t("The only receipt came with the export. Add those that you were sent earlier, to check that nothing was rewritten since.");
-  return { tone: "good", sentences: [sound, ...(isSelfMade ? [advice] : []), ...more] };
+  return { tone: "good", sentences: [sound, ...said("good"), ...more] };
 }

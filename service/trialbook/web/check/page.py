@@ -23,7 +23,10 @@ _HERE = Path(__file__).parent
 _SCRIPTS = (
     _HERE / "language.js",
     STATIC / "words.js",
-    *(_HERE / f"{name}.js" for name in ("sha256", "p256", "zip", "files", "findings", "records", "view")),
+    *(
+        _HERE / f"{name}.js"
+        for name in ("sha256", "p256", "zip", "files", "reports", "findings", "records", "view")
+    ),
 )
 _STYLES = (STATIC / "site.css", STATIC / "controls.css", _HERE / "check.css")
 # A browser loads no module from a disk, so the modules become one script.
@@ -33,6 +36,7 @@ _LIMITS = {
     "ratio": archive.MAX_RATIO,
     "smallLog": archive.SMALL_LOG_BYTES,
     "photo": images.MAX_PHOTO_BYTES,
+    "report": archive.MAX_REPORT_BYTES,
     "receipt": receipts.MAX_RECEIPT_BYTES,
 }
 

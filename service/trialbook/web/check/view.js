@@ -1,13 +1,13 @@
 // Takes the reader's files, and shows what was found. All text of a file goes in as text.
 import { isolated, language, t } from "../static/words.js";
 import { readFile, readReceipt } from "./files.js";
-import { findings, signs } from "./findings.js";
+import { findings, isInZip, reportsOf, signs } from "./findings.js";
 import { listedRecords, repairHours } from "./records.js";
 import { Unreadable } from "./zip.js";
 
 const MOST_ROWS = 2000;
 const named = names[language];
-const given = { log: null, receipts: new Map(), unread: [] };
+const given = { log: null, receipts: new Map(), reports: new Map(), unread: [] };
 const byId = (id) => document.getElementById(id);
 let queue = Promise.resolve();
 
@@ -66,6 +66,24 @@ function figuresCard({ name, version, stream, figures }, log) {
   );
 }
 
+function reportsCard(reports) {
+  const rows = reports.map(({ number, version, day, fate }) => [
+    isolated(number),
+    [`#${version}`, element("small", "", `${day} UTC`)],
+    fate ? badge("warn", fate) : t("This log neither replaces nor withdraws it."),
+  ]);
+  return card(t("Issued reports"), table([t("Report no."), t("Last record signed"), t("What was found")], rows));
+}
+
+// Whose figures are shown: the reader's latest receipt and those of reports, and then any later one in the zip.
+function toShow(receipts, log) {
+  const holding = receipts.filter((each) => each.holds).sort((a, b) => b.version - a.version);
+  const own = holding.filter((each) => !isInZip(each, log));
+  const ofReports = own.slice(1).filter(({ version }) => log?.events[version - 1]?.type === "report_issued");
+  const first = [own[0], ...ofReports].filter(Boolean);
+  return [...first, ...holding.slice(0, 1).filter(({ version }) => version !== own[0]?.version)];
+}
+
 function particularsOf(record, log) {
   const hashes = new Set([record, ...record.repairs].flatMap(({ photos }) => [...photos]));
   const images = [...hashes].map((hash) => log.photos?.get(hash)).filter((photo) => photo?.image).map((photo) => {
@@ -118,16 +136,17 @@ function recordsOrNotice(log) {
 
 function show() {
   const { log, unread } = given;
-  const receipts = [log?.receipt, ...given.receipts.values()].filter(Boolean);
+  const receipts = [log?.receipt, ...(log?.reportReceipts ?? []), ...given.receipts.values()].filter(Boolean);
   const parts = unread.map((message) => answer("bad", [message]));
-  if (log || receipts.length) {
-    const { tone, sentences } = findings(log, receipts);
-    const [latest] = receipts.filter((each) => each.holds).sort((a, b) => b.version - a.version);
+  if (log || receipts.length || given.reports.size) {
+    const { tone, sentences } = findings(log, receipts, [...given.reports.values()]);
+    const reports = log ? reportsOf(log, receipts) : [];
     const about = log && note([log.name, log.events[0]?.name, log.stream].filter(Boolean).map(isolated).join(" · "));
     parts.push(answer(tone, sentences));
     parts[parts.length - 1].append(about ?? "");
     if (receipts.length) parts.push(receiptsCard(receipts, log));
-    if (latest && tone !== "bad") parts.push(figuresCard(latest, log));
+    if (tone !== "bad") parts.push(...toShow(receipts, log).map((each) => figuresCard(each, log)));
+    if (tone !== "bad" && reports.length) parts.push(reportsCard(reports));
     if (log && !log.flaw) parts.push(recordsOrNotice(log));
   }
   byId("results").replaceChildren(...parts);
@@ -139,8 +158,9 @@ async function take(sources) {
   given.unread = [];
   for (const read of sources) {
     try {
-      const { log, receipt } = await read();
+      const { log, receipt, report } = await read();
       if (log) given.log = log;
+      else if (report) given.reports.set(report.name, report);
       else given.receipts.set(JSON.stringify(receipt), receipt);
     } catch (error) {
       given.unread.push(error instanceof Unreadable ? error.message : t("A file could not be opened. Choose files, not a folder."));
@@ -158,7 +178,7 @@ const addFiles = (files) => add(Array.from(files, (file) => () => readFile(file)
 const labels = {
   title: t("Check an export"),
   about: t("This page checks that the records of a trial or inspection are those that the station signed. Your files stay on this computer."),
-  choose: t("Drop the export and any receipts here, or choose them"),
+  choose: t("Drop the export and any receipts or reports here, or choose them"),
   files: t("Choose files"),
   paste: t("Paste a receipt that you scanned from a report"),
   add: t("Add this receipt"),

@@ -15,6 +15,7 @@ from trialbook.inspection.stream import Inspection
 from trialbook.language import Text
 from trialbook.logbook.inspections import check_sees_inspection, inspection_cards
 from trialbook.logbook.issuing import station_of
+from trialbook.logbook.second_look import outside_of, slips_of
 from trialbook.logbook.trials import trial_cards
 from trialbook.service import Service
 from trialbook.store.stamps import ALL_LOGS, LOG, STATION
@@ -43,6 +44,7 @@ _LASTING = {
     "instruments",
 }
 _EXPECTED = ("client", "manufacturer", "site", "machines", "sampling", "conditions", "instruments")
+_MOST_NAMED = 10
 
 
 class _Subject(NamedTuple):
@@ -106,18 +108,23 @@ def inspection_issuing_page(asked: ThePageRequest, service: TheService, id: Insp
 
 
 def _issuing_page(asked: PageRequest, service: Service, kind: type[Stream], id: str) -> Response:
-    station = station_of(service.database)
+    station, outside = station_of(service.database), outside_of(service.logbook, kind, id)
     with service.logbook.reading(kind, id) as state:
         subject, current = _subject(service, state), state.issuing.current(state)
+        slips = slips_of(state, service.standards)
         blank = [
             name for name in _EXPECTED if not getattr(subject.stated, name) and name not in subject.elsewhere
         ]
         context = {
-            "view": issuing_view(state),
+            "view": issuing_view(state, outside, slips),
+            "outside": outside,
+            "slips": slips,
+            **_signatures(state, outside.context),
+            **_since_the_issue(state),
             "version": state.version,
             "is_closed": state.closed,
             "current": current and current.number,
-            "next_step": state.issuing.next_step(state),
+            "next_step": state.issuing.next_step(state, outside.context),
             "unsettled": [
                 text for what, text in state.issuing.lacking(state) if what in ("answer", "ruling")
             ],
@@ -127,6 +134,34 @@ def _issuing_page(asked: PageRequest, service: Service, kind: type[Stream], id: 
             ],
         }
     return asked.page("issuing/issuing.html", station=station, **subject.context, **context)
+
+
+def _signatures(state: Stream, context: str) -> dict[str, object]:
+    """By step: who can withdraw each, why one has lapsed, and what has changed after one that stands."""
+    issuing, standing = state.issuing, state.issuing.signatures(state, context)
+    changes = [
+        issuing_words.change_in_words(state, each)
+        for first in issuing.signed[:1]
+        for each in issuing.changes_after(first)
+    ]
+    if any(each.get("context") not in (None, context) for each in issuing.signed):
+        changes.append(issuing_words.BEYOND_THE_LOG)
+    return {
+        "signers": {each["step"]: each["recorded_by"] for each in issuing.signatures(state)},
+        "lapsed": {each["step"]: each["recorded_by"] for each in issuing.signed[len(standing) :]},
+        "changed_after_signing": changes[-_MOST_NAMED:],
+    }
+
+
+def _since_the_issue(state: Stream) -> dict[str, object]:
+    """What no report holds."""
+    last = state.issuing.issues[-1:]
+    changes = [each for issue in last for each in state.issuing.changes_after(issue.event)]
+    objections = [
+        each for issue in last for each in state.objections.raised if each["sequence"] > issue.version
+    ]
+    others = [issuing_words.change_in_words(state, each) for each in changes if each not in objections]
+    return {"late_objections": objections, "changed_after_issue": others[-_MOST_NAMED:]}
 
 
 @router.get("/trials/{trial}/particulars")

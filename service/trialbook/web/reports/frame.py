@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from importlib.metadata import version
+from itertools import zip_longest
 
 from trialbook.core.receipts import in_groups
 from trialbook.language import Text, joined, listed, pgettext, verbatim
@@ -27,7 +28,13 @@ from trialbook.web.reports.document import (
     facts,
 )
 from trialbook.web.reports.source import AnySource
-from trialbook.web.wording.issuing_words import NOT_ISSUED, SIGNED_BY, STEP_NAMES
+from trialbook.web.wording.issuing_words import (
+    BEYOND_THE_LOG,
+    NOT_ISSUED,
+    SIGNED_BY,
+    STEP_NAMES,
+    change_in_words,
+)
 from trialbook.web.wording.sentences import labelled, together
 
 _NOTES = (
@@ -36,6 +43,9 @@ _NOTES = (
         "This report is valid only with its three signatures and the seal of the testing body, and unaltered."
     ),
     Text("It may be copied only in full, unless the testing body agrees in writing."),
+)
+_COPY = Text(
+    "This copy was written from the log. The file that was issued is in the testing body’s zip export."
 )
 
 
@@ -58,7 +68,11 @@ def assembled(
         number=number,
         cover=[(label, value or UNDEFINED) for label, value in cover],
         station=[line for line in lines if line],
-        notes=[*_standing(source), *_NOTES],
+        notes=[
+            *_standing(source),
+            *([_COPY] if issue and issue.has_files and not source.unstored else []),
+            *_NOTES,
+        ],
         header=number,
         footer=together(Text("Version"), f" {state.version} · {state.head[:16]}"),
         mark=None if issue else NOT_ISSUED if state.closed else Text("DRAFT"),
@@ -96,7 +110,7 @@ def signatures(source: AnySource) -> Iterator[Block]:
         Column(Text("Testing body (seal)"), 28),
     ]
     yield Table(columns, rows, whole=True)
-    for sentence in (*_doubled(source), *_standing(source)):
+    for sentence in (*_doubled(source), *_changed_after(source), *_standing(source)):
         yield Paragraph(sentence, "note")
 
 
@@ -115,6 +129,25 @@ def _doubled(source: AnySource) -> Iterator[Text]:
         if len(taken) > 1:
             yield Text("One person, {name}, took more than one step: {steps}.").fill(
                 name=name, steps=listed(taken)
+            )
+
+
+def _changed_after(source: AnySource) -> Iterator[Text]:
+    """A signature that was sent without `seen` outlasts some changes. Each is told with the last step before it."""
+    if source.is_of_release_0_2:
+        return
+    steps = [*source.signatures, *([source.issue.event] if source.issue else [])]
+    for signature, following in zip_longest(source.signatures, steps[1:]):
+        until = following["sequence"] if following else source.state.version
+        changes = source.state.issuing.changes_after(signature)
+        named = [change_in_words(source.state, each) for each in changes if each["sequence"] <= until]
+        if following and signature.get("context") not in (None, following.get("context")):
+            named.append(BEYOND_THE_LOG)
+        if named:
+            yield Text("Changed after {name} signed for {step}: {changes}.").fill(
+                name=signature["recorded_by"],
+                step=STEP_NAMES[signature["step"]],
+                changes=joined(named, Text("; ")),
             )
 
 

@@ -4,12 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from trialbook.core.questions import Question, record_number
-from trialbook.inspection.overview import InspectionDetail
+from trialbook.inspection.overview import InspectionDetail, detail
 from trialbook.inspection.reliability import TrialCopy
 from trialbook.inspection.stream import Inspection
 from trialbook.language import Text, joined, listed, pgettext, verbatim
 from trialbook.language.formats import Number
-from trialbook.logbook.inspections import inspection_detail, with_accounts
+from trialbook.logbook.inspections import with_accounts, with_other_logs
+from trialbook.logbook.second_look import undecided
 from trialbook.topics.particulars import MachineParticulars
 from trialbook.topics.photos import sample_target
 from trialbook.web.reports import frame, particulars
@@ -45,9 +46,7 @@ from trialbook.web.wording.sentences import change, labelled
 def inspection_report(source: Source[Inspection]) -> Report:
     state, stated = source.state, source.stated
     logbook, is_issued = source.service.logbook, source.issue is not None
-    whole = with_accounts(
-        logbook, inspection_detail(logbook, state.id, state.version, as_known_then=is_issued)
-    )
+    whole = with_accounts(logbook, with_other_logs(logbook, detail(state), as_known_then=is_issued))
     questions, kind = list(state.questions()), inspection_words.KINDS[whole.kind]
     product: list[Fact] = [
         (PARTICULARS["product"], stated.product or whole.standard_terms.machine.text),
@@ -137,8 +136,9 @@ def _conclusion(
             *unsettled(source, questions),
         ],
     )
-    for warning in whole.warnings:
-        yield Paragraph(Strong([Text("Warning: "), inspection_words.warning_text(whole, warning)]))
+    warnings = [inspection_words.warning_text(whole, each) for each in whole.warnings]
+    for warning in (*warnings, *([] if source.is_of_release_0_2 else undecided(whole)), *source.slips):
+        yield Paragraph(Strong([Text("Warning: "), warning]))
     if whole.deviations:
         yield Bullets([each.text for each in whole.deviations])
     yield _classes(whole)

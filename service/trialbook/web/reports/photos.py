@@ -44,8 +44,12 @@ def photos_annex(source: AnySource, describe: Callable[[str], Sequence[Text | st
     shown = [(photo, joined(parts, verbatim(" · "))) for photo, parts in described if parts]
     blocks = list(pictures(source, shown)) if shown else []
     removed = Text("{name} took a photo off a record at {time} ({number}). Reason: {reason}")
-    for each in state.photos.removals:
+    taken_off = []
+    for photo, each in state.photos.removals:
         time, number = source.time(each["recorded_at"]), record_number(each["sequence"])
         sentence = removed.fill(name=each["recorded_by"], time=time, number=number, reason=each["reason"])
         blocks.append(Paragraph(sentence, "note"))
+        taken_off.append((photo, Text("Taken off by {number}").fill(number=number)))
+    if taken_off:
+        blocks += pictures(source, taken_off)
     return Section(Text("Photos of the records"), blocks or [NOTHING])

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from trialbook.core.hash_chain import Event
 from trialbook.core.questions import Question, record_number
 from trialbook.language import Text, ngettext, pgettext
 from trialbook.topics.awaiting import Tally
-from trialbook.web.reports.document import NOTHING, Column, Content, Section, Small, Strong, Table
+from trialbook.web.reports.disputed import disputed
+from trialbook.web.reports.document import NOTHING, Cell, Column, Content, Section, Small, Strong, Table
 from trialbook.web.reports.source import AnySource
-from trialbook.web.wording.sentences import together
+from trialbook.web.wording.sentences import labelled
 
 
 def unsettled(source: AnySource, questions: Sequence[Question]) -> Iterator[Content]:
@@ -28,17 +28,20 @@ def unsettled(source: AnySource, questions: Sequence[Question]) -> Iterator[Cont
 
 
 def review_annexes(source: AnySource, questions: Sequence[Question]) -> list[Section]:
-    asked: list[list[Content]] = []
-    objected: list[list[Content]] = []
+    asked: list[list[Content | Cell]] = []
+    objected: list[list[Content | Cell]] = []
     for each in questions:
         decisive = Small(Strong(Text("Decisive: the verdict turns on it."))) if each.decisive else None
         number, answer = record_number(source.state.number_of(each.records[0]) or 1), _answer(source, each)
         if event := each.objection:
-            objected.append([number, [event["text"], _by(source, event), decisive], answer])
+            objected.append(
+                [Cell(number, rows=2), [event["text"], Small(source.by(event)), decisive], answer]
+            )
+            objected.append([Cell(disputed(source, event), columns=2)])
         else:
             asked.append([number, [each.text, decisive], answer])
 
-    def annex(title: Text, heading: Text, rows: list[list[Content]]) -> Section:
+    def annex(title: Text, heading: Text, rows: list[list[Content | Cell]]) -> Section:
         columns = [Column(Text("Record"), 9), Column(heading, 51), Column(pgettext("noun", "Answer"), 40)]
         return Section(title, [Table(columns, rows) if rows else NOTHING])
 
@@ -49,10 +52,13 @@ def review_annexes(source: AnySource, questions: Sequence[Question]) -> list[Sec
 
 
 def _answer(source: AnySource, question: Question) -> Content:
-    if question.answer is None:
-        return Strong(Text("Not answered"))
-    return [question.answer["answer"], _by(source, question.answer)]
-
-
-def _by(source: AnySource, event: Event) -> Content:
-    return Small(together(event["recorded_by"], " · ", source.time(event["recorded_at"])))
+    """With those that it replaced, or that have lapsed."""
+    earlier = list(source.state.answers.given.get(question.id, ()))
+    answer = earlier.pop() if question.answer else None
+    return [
+        [answer["answer"], Small(source.by(answer))] if answer else Strong(Text("Not answered")),
+        *(
+            Small([labelled(Text("Earlier answer"), each["answer"]), " · ", source.by(each)])
+            for each in earlier
+        ),
+    ]

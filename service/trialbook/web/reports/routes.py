@@ -12,7 +12,7 @@ from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, 
 from trialbook.api.inspections import InspectionId
 from trialbook.api.streams import attachment
 from trialbook.inspection.stream import Inspection
-from trialbook.store.stamps import ALL_LOGS, LOG, PHOTOS, STATION
+from trialbook.store.stamps import ALL_LOGS, LOG, PHOTOS, REPORT_FILES, STATION
 from trialbook.trial.stream import Trial
 from trialbook.web.page_request import ReportRoute, paper_response
 from trialbook.web.reports.files import Format, ReportFile, Which, report_file
@@ -30,7 +30,7 @@ Unissued = Annotated[bool, Query(description="The report as it would be issued n
 
 def _response(file: ReportFile, format: Format) -> Response:
     if format == "html":
-        return paper_response(file.content.decode())
+        return paper_response(file.content)
     return Response(
         file.content, media_type=DOCX, headers={**attachment(file.name), "Cache-Control": "no-store"}
     )
@@ -38,7 +38,7 @@ def _response(file: ReportFile, format: Format) -> Response:
 
 @trials_router.get("/v1/trials/{trial}/report", response_class=HTMLResponse, responses=_FORMATS)
 @needs("viewer")
-@cached(LOG, STATION, PHOTOS)
+@cached(LOG, STATION, PHOTOS, REPORT_FILES)
 async def get_report(
     service: TheService,
     caller: TheCaller,
@@ -59,7 +59,7 @@ async def get_report(
     "/v1/inspections/{inspection}/report", response_class=HTMLResponse, responses=_FORMATS
 )
 @needs("viewer")
-@cached(ALL_LOGS, STATION, PHOTOS)
+@cached(ALL_LOGS, STATION, PHOTOS, REPORT_FILES)
 async def get_inspection_report(
     service: TheService,
     caller: TheCaller,

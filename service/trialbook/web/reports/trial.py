@@ -147,7 +147,7 @@ def _photographed(trial: Trial, id: str) -> list[Text | str] | None:
 def _conclusion(
     source: Source[Trial], found: Outline, questions: Sequence[Question], rules_section: int
 ) -> Iterator[Block]:
-    trial, figures, warnings = found.trial, found.figures, found.warnings
+    trial, figures, warnings = found.trial, found.figures, [*found.warnings.values(), *source.slips]
     is_open = not source.state.closed
     yield Verdict(
         [words.VERDICTS[trial.verdict].name, Text(" (draft)") if is_open else None],
@@ -174,7 +174,7 @@ def _conclusion(
         yield frame.rule_of_judgement(_rule_of_judgement(trial))
     if warnings:
         yield Heading(Text("Warnings"))
-        yield Bullets(list(warnings.values()))
+        yield Bullets(warnings)
 
 
 def _customary(trial: TrialDetail, criteria: Sequence[Criterion]) -> Text | None:

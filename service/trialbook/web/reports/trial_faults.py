@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from trialbook.core.hash_chain import Event
 from trialbook.core.questions import record_number
 from trialbook.language import Text, joined, pgettext, verbatim
 from trialbook.language.formats import UNDEFINED, Number, currency_name
@@ -31,7 +32,7 @@ from trialbook.web.reports.document import (
 from trialbook.web.reports.source import Source
 from trialbook.web.reports.trial_records import entered_by
 from trialbook.web.wording import words
-from trialbook.web.wording.sentences import ruled_cause, together, why_left_out, with_unit
+from trialbook.web.wording.sentences import labelled, ruled_cause, together, why_left_out, with_unit
 
 MAX_SHEETS = 300
 
@@ -147,13 +148,23 @@ class FaultSections:
             if not each.voided
         ]
         yield Text("Remedy"), joined(repairs, verbatim("\n")) if repairs else None
+        earlier = list(source.state.all_rulings.get(fault.id, ()))
         if ruling:
-            relation = Text("Related (B.2.2)") if ruling.related else words.EXCLUSIONS["unrelated"]
-            parts = [words.SEVERITIES[ruling.severity].name, relation, ruled_cause(fault, self._numbers)]
-            ruled = joined(filter(None, [*parts, ruling.reason]), Text("; "))
-            yield Text("Ruling"), [ruled, Small([ruling.recorded_by, " · ", source.time(ruling.recorded_at)])]
+            yield Text("Ruling"), self._ruled(earlier.pop(), ruled_cause(fault, self._numbers))
         elif source.state.terms.rules.gives_verdict:
             yield Text("Ruling"), Text("No engineer has ruled on it.")
+        for each in earlier:
+            cause = each.get("cause") and labelled(pgettext("of a fault", "Cause"), each["cause"])
+            yield Text("Earlier ruling"), self._ruled(each, cause)
+
+    def _ruled(self, ruling: Event, more: Text | None) -> Content:
+        said = [
+            words.SEVERITIES[ruling["severity"]].name,
+            words.relation(ruling["related"]),
+            more,
+            ruling.get("reason"),
+        ]
+        return [joined(filter(None, said), Text("; ")), Small(self._source.by(ruling))]
 
 
 def _severity(fault: FaultView) -> Content:

@@ -1,10 +1,14 @@
 """The particulars of a report and the steps to issue it, as people read them."""
 
+from trialbook.core.hash_chain import Event
+from trialbook.core.questions import record_number
+from trialbook.core.streams import State
 from trialbook.language import Text, pgettext
 from trialbook.topics import issuing
 from trialbook.topics.particulars import PARTICULAR_NAMES
 
 NOT_ISSUED = Text("Not issued")
+BEYOND_THE_LOG = Text("the name of the testing body, or a linked trial")
 SIGNED_BY = {"prepared": Text("Prepared by"), "checked": Text("Checked by"), "approved": Text("Approved by")}
 STEP_NAMES = issuing.STEP_NAMES
 PARTICULARS = PARTICULAR_NAMES
@@ -32,3 +36,10 @@ INSTRUMENT = {
     "calibrated_on": Text("Calibrated on"),
     "calibration_due": Text("Calibration due"),
 }
+
+
+def change_in_words(state: State, event: Event) -> Text:
+    said = Text("{number} by {name}: {what}")
+    return said.fill(
+        number=record_number(event["sequence"]), name=event["recorded_by"], what=state.in_words(event)
+    )

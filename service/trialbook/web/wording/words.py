@@ -57,3 +57,8 @@ def state_of(trial: TrialCard) -> Toned:
     if trial.verdict == "in_progress" and not trial.can_still_pass:
         return Toned("bad", Text("Cannot pass"))
     return VERDICTS[trial.verdict]
+
+
+def relation(is_related: bool) -> Text:
+    """As a ruling has it."""
+    return Text("Related (B.2.2)") if is_related else EXCLUSIONS["unrelated"]
