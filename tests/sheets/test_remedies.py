@@ -98,7 +98,7 @@ def test_the_cost_of_a_repair_is_not_its_time(trial):
     assert imported(trial, both)["metrics"]["parts_cost"] == 600
 
 
-@pytest.mark.parametrize("heading", ["维修人数", "Repair order", "检修后里程", "Year"])
+@pytest.mark.parametrize("heading", ["维修人数", "Repair order", "Serial", "Year"])
 def test_a_column_of_numbers_is_asked_about_and_nothing_is_suggested(trial, heading):
     sheet = f"Machine,Date,Severity,{heading}\nA,2025-06-03,general,2024\nA,2025-06-11,general,3"
     assert not by_first_button(trial, sheet.encode())
@@ -107,13 +107,17 @@ def test_a_column_of_numbers_is_asked_about_and_nothing_is_suggested(trial, head
     assert imported(trial, sheet)["metrics"]["repair_hours"] == 0
 
 
-def test_once_a_mileage_is_left_unread_the_first_buttons_give_the_faults(trial):
+def test_a_mileage_is_no_repair_time(trial):
     sheet = "机车编号,发现时间,故障部位,检修后里程\nA1,2025-06-01,割台,8700\nA2,2025-06-04,泵,24000\nA3,2025-06-09,链,31000"
-    shown = previewed(trial, sheet.encode(), ["column=检修后里程=ignore", "enrol=true"], starting=True)
-    assert shown.guessed == ["column=机车编号=machine", "column=发现时间=date"]
-    [cause] = shown.causes
-    result = previewed(trial, sheet.encode(), [*shown.options.written(), *cause.remedies[0]]).result
-    assert (cause.needs_choice, result.metrics.faults, result.metrics.repair_hours) == (False, 3, 0)
+    assert by_first_button(trial, sheet.encode())
+    assert figures(trial, "faults", "repair_hours") == (3, 0)
+    trial.open(id="t2")
+    assert by_first_remedy(trial, sheet.encode(), "t2")
+    assert (trial.metrics("t2")["faults"], trial.get("/v1/trials/t2").json()["machines"]) == (3, 3)
+
+
+def test_hours_with_no_machine_and_no_date_are_not_taken_for_shifts(trial):
+    assert not by_first_button(trial, b"No,Hours\n1,97\n2,51\n3,11\n4,141\n")
 
 
 def test_a_row_number_with_gaps_is_not_asked_about(trial):

@@ -123,9 +123,13 @@ def causes_shown(shown: Preview) -> tuple[list[Cause], list[Cause]]:
 
 
 def remedies_of(cause: Cause) -> list[Remedy]:
-    """A column is named in its drop-down, and is never typed."""
-    remedies = cause.all_remedies()
+    """A column is named in its drop-down, and is never typed. A single row needs no choice beside that for all."""
+    remedies = [it for it in cause.all_remedies() if cause.count > 1 or not _is_for_a_row(it[0])]
     return [it for it in remedies if not (it[0].startswith("column=") and it[0].endswith(TO_FILL_IN))]
+
+
+def _is_for_a_row(option: str) -> bool:
+    return option.startswith("default=") and scoped(option.partition("=")[2])[1] is not None
 
 
 def remedies_shown(shown: Preview) -> list[Remedy]:

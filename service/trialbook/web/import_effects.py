@@ -40,10 +40,17 @@ def _effect(logbook: Logbook, upload: Upload, before: Preview, remedy: Remedy) -
     except Refusal as refusal:
         return refusal.message
     parts = []
-    for name, words in _FIGURES.items() if after.figures else ():
-        old, new = (shown(getattr(it.figures or after.figures, name) or 0, 2) for it in (before, after))
-        parts.append(words.fill(it=new if old == new else f"{old} → {new}"))
+    for name, words in _FIGURES.items() if _has_figures(after) else ():
+        previews = (before if _has_figures(before) else after, after)
+        old, new = (shown(getattr(it.figures, name) or 0, 2) for it in previews)
+        if {old, new} != {"0"} or name == "faults":
+            parts.append(words.fill(it=new if old == new else f"{old} → {new}"))
     if (more := len(after.findings.skipped) - len(before.findings.skipped)) > 0:
         parts.append(Text("rows left out: {it}").fill(it=more))
     parts.append(VERDICT_NAMES[after.result.metrics.verdict] if after.result else Text("more to settle"))
     return reduce(lambda first, second: _AND.fill(first=first, second=second), parts)
+
+
+def _has_figures(shown: Preview) -> bool:
+    """Amounts in a unit that is not known yet would mislead."""
+    return bool(shown.figures) and all(cause.code != "unknown_unit" for cause in shown.causes)

@@ -249,5 +249,7 @@ class Purpose:
             others = [] if field in table.fields else [*words, *shaped(table, "numbers")]
             yield from [Likely(MACHINE_PER_ROW)] if counts_machines(table) else []
             yield from (remedy for column in others for remedy in column.reading_as(field))
-            is_one = field not in table.fields and len(enrolled) < 2 and not table.scope
+            # Hours with neither a machine nor a date may as well be lives, or the times between faults.
+            is_log = table.is_dated or table.has_ends
+            is_one = is_log and field not in table.fields and len(enrolled) < 2 and not table.scope
             yield from offer(default, [*(enrolled[:4] or ["1"]), TO_FILL_IN], Likely if is_one else tuple)

@@ -56,12 +56,11 @@ def check_units(table: Table, options: ImportOptions, findings: Findings) -> Non
             column.unit = "24h"
             findings.warn(place, "unit_assumed", _IN_DAYS)
         else:
-            message, remedies = _UNKNOWN_UNIT, [*in_each_unit(column), *column.reading_as("ignore")]
-            if measure == "duration":
-                message, remedies = (
-                    _HOURS_IN_IT,
-                    [*offer(f"hours_per_unit={column.name}", [TO_FILL_IN]), *remedies],
-                )
+            is_time = measure == "duration"
+            hours = offer(f"hours_per_unit={column.name}", [TO_FILL_IN] if is_time else [])
+            message = _HOURS_IN_IT if is_time else _UNKNOWN_UNIT
+            units = [] if column.unit in ("weeks", "months", "years") else in_each_unit(column)
+            remedies = [*hours, *units, *column.reading_as("ignore")]
             findings.refuse(place, "unknown_unit", message.fill(unit=quoted(column.unit)), "column", remedies)
 
 

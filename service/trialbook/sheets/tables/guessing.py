@@ -25,7 +25,7 @@ _MACHINE = re.compile(
     r"m[aá]quina|frota|maschine)(?:id|no|number|name|code|tag)?|nickname|(?:licen[cs]e)?plate|placa"
 )
 _NO_FIGURE = re.compile(
-    r"序号|天气|作物|品种|地块|地点|(?:作业|试验)地点|班次|机手|司机|故障原因|原因分析|.*签[字名]|"
+    r"序号|天气|作物|品种|地块|地点|(?:作业|试验)地点|班次|机手|司机|故障原因|原因分析|.*签[字名]|.*里程|mileage|odometer|"
     r"(?:驾驶|操作|记录|试验|维修|填表|审核)(?:员|人|人员)|"
     r"weather|crop|field|location|site|(?:driver|operator|operador|technician|mechanic)(?:id|name)?|signature"
 )
