@@ -133,6 +133,16 @@ def test_rows_are_not_taken_for_faults_until_someone_says_so(trial, follow, rest
     assert not follow(trial, f"Machine,Date,{rest}".encode())
 
 
+def test_a_shifts_repair_time_is_not_taken_for_a_fault(trial):
+    assert not by_first_button(trial, b"Machine,Date,Hours,Repair hours\nA,2025-06-01,8,1\n")
+
+
+def test_another_programs_event_types_are_not_those_of_an_export(trial):
+    sheet = "Machine,Date,event_type,Component\nA,2025-06-01,PM service,\nA,2025-06-02,Breakdown,engine\n"
+    added = imported(trial, sheet, default="severity=general")["added_by_type"]
+    assert (added["fault_reported"], added["maintenance_logged"]) == (1, 1)
+
+
 def test_the_hours_in_a_month_are_asked_for(api):
     api.open("custom")
     sheet = "System Months Event\nS1 4 Repair\nS1 9 Repair\nS1 14 End\nS2 18 End\n"

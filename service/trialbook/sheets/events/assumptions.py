@@ -15,7 +15,7 @@ from trialbook.sheets.tables.headings import defaulted_fields, recognise
 from trialbook.sheets.tables.table import MAPPED, Table
 from trialbook.trial.model.rules import Terms
 
-_SPANS = frozenset({"days", "weeks", "months", "years", "天数", "月数"})
+_SPANS = frozenset({"kilohours", "days", "weeks", "months", "years", "天数", "月数"})
 
 _AREA_UNIT = Text("The area has no unit, and may be in hm² or 亩.")
 _READ_AS_HM2 = Text("{doubt} It was read as hm².")

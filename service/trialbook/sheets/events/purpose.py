@@ -139,7 +139,11 @@ class Purpose:
         )
 
     def _are_plainly_faults(self) -> bool:
-        return self.table.has_ends or "event" in self.defaults or speaks_of_faults(self.table.fields)
+        """A shift's repair time or cost may only repeat those of faults that are listed elsewhere."""
+        table = self.table
+        if table.has_shifts and table.fields.keys().isdisjoint(("severity", "component", "description")):
+            return False
+        return table.has_ends or "event" in self.defaults or speaks_of_faults(table.fields)
 
     def _kind(self, values: Values) -> RowKind | None:
         kind: RowKind | None = values.get("event")

@@ -8,7 +8,7 @@ from typing import cast
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare, folded, is_blank, text_of
 from trialbook.sheets.cells.units import unit_in_heading
-from trialbook.sheets.cells.words import meaning_of
+from trialbook.sheets.cells.words import is_word, meaning_of
 from trialbook.sheets.fields import FAULT_FIELDS, MACHINE_FIELDS
 from trialbook.sheets.findings import Findings
 from trialbook.sheets.options import MACHINE_PER_ROW, ImportOptions, RowKind, triples
@@ -36,8 +36,12 @@ _SEVERAL_AT_THE_END = Text("The row gives a final age and counts several machine
 
 def settle_rows(table: Table, options: ImportOptions, findings: Findings) -> None:
     """Once the rows are known, settle what the headings alone could not."""
-    if "type" in table.fields:
-        return
+    if typed := table.fields.get("type"):
+        ours = sum(is_word("type", cell) for cell in table.distinct("type"))
+        if ours or typed.rank == MAPPED or "id" in table.fields or table.distinct("type") <= {""}:
+            return
+        table.ignore("type")  # Other programs have an "Event type" too, with words of their own.
+        typed.rank = 0
     is_of_ages = "reading" not in table.fields and not (table.lists_machines and not _age_column(table))
     table.is_life_data = options.machine_per_row and is_of_ages
     _find_kinds(table, options)
