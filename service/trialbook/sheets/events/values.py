@@ -162,7 +162,7 @@ def _with_parts(entries: Entries, table: Table, findings: Findings) -> Entries:
                 parts[0][name] = float(sum(Fraction(repr(each)) for each in said))
             elif said:
                 parts[0][name] = ("、" if _CHINESE.search(said[0]) else ", ").join(dict.fromkeys(said))
-        joined.add(first, parts[0])
+        joined.add(rows[0], parts[0])
     return joined
 
 

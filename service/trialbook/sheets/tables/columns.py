@@ -57,10 +57,10 @@ def check_units(table: Table, options: ImportOptions, findings: Findings) -> Non
             findings.warn(place, "unit_assumed", _IN_DAYS)
         else:
             is_time = measure == "duration"
-            hours = offer(f"hours_per_unit={column.name}", [TO_FILL_IN] if is_time else [])
+            typed = offer(f"hours_per_unit={column.name}", [TO_FILL_IN] if is_time else [])
             message = _HOURS_IN_IT if is_time else _UNKNOWN_UNIT
             units = [] if column.unit in ("weeks", "months", "years") else in_each_unit(column)
-            remedies = [*hours, *units, *column.reading_as("ignore")]
+            remedies = [*typed, *units, *column.reading_as("ignore")]
             findings.refuse(place, "unknown_unit", message.fill(unit=quoted(column.unit)), "column", remedies)
 
 
