@@ -143,6 +143,14 @@ def test_another_programs_event_types_are_not_those_of_an_export(trial):
     assert (added["fault_reported"], added["maintenance_logged"]) == (1, 1)
 
 
+def test_a_total_under_an_unknown_word_is_asked_about(trial):
+    sheet = SHIFTS + "A,2025-06-01,8\nA,2025-06-02,7\n{},,15\n"
+    assert not by_first_button(trial, sheet.format("Summe").encode())
+    for label, answer, hours in (("**合计**", {}, 15), ("B", {"default": "4:machine=B"}, 30)):
+        result = imported(trial, sheet.format(label), unclear="refuse", dry_run=True, **answer)
+        assert result["metrics"]["logged_hours"] == hours
+
+
 def test_the_hours_in_a_month_are_asked_for(api):
     api.open("custom")
     sheet = "System Months Event\nS1 4 Repair\nS1 9 Repair\nS1 14 End\nS2 18 End\n"

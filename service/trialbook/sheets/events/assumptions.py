@@ -1,10 +1,13 @@
 """What a file leaves unsaid that could move a trial's figures."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from math import isclose
 
+from trialbook.core.inputs import quoted
 from trialbook.language import Text
 from trialbook.sheets.cells.quantities import unit_in
-from trialbook.sheets.cells.text import bare, is_blank
+from trialbook.sheets.cells.text import bare, is_blank, text_of
 from trialbook.sheets.cells.units import CURRENCIES
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
@@ -28,6 +31,9 @@ _NAMES_MACHINES = Text(
     "The column was taken to name the machines, since each of its values has one final age."
 )
 _WHAT_IS_IT = Text("The column is not read. What is it?")
+_PERHAPS_A_TOTAL = Text(
+    "The row has no date, and adds up the rows above it. Is “{name}” a machine, or a total?"
+)
 _ARE_THESE_AGES = Text("The column was taken as the machines’ ages. Is that right?")
 
 
@@ -53,6 +59,7 @@ def warn_of_assumptions(
                 table.place(table.heading_row, "machine"), "machine_assumed", _NAMES_MACHINES, remedies
             )
         _ask_about_columns(table, options, findings)
+        _ask_about_last_row(table, options, findings)
 
 
 def _ask_about_columns(table: Table, options: ImportOptions, findings: Findings) -> None:
@@ -80,6 +87,30 @@ def _ask_about_columns(table: Table, options: ImportOptions, findings: Findings)
     if age and age.rank < MAPPED and not recognise(age.heading).field and bare(age.heading) not in _SPANS:
         place, remedies = table.place_in(age, table.heading_row), age.reading_as("at_hours", "ignore")
         findings.ask(place, "ambiguous_column", _ARE_THESE_AGES, remedies, warns=False)
+
+
+def _ask_about_last_row(table: Table, options: ImportOptions, findings: Findings) -> None:
+    """A total under a word that is not known would count twice."""
+    last, dated, sheet = table.rows[-1], table.fields.get("date"), table.grid.name
+    if not dated or any(table.grid.rows[last.number - 1][dated.index :][:1]):
+        return
+    name, above = table.cell(last, "machine"), table.rows[:-1]
+    is_known = last.number in options.defaults_in(sheet) or any(
+        table.cell(it, "machine") == name for it in above
+    )
+    for field in () if is_known or len(above) < 2 else ("hours", "repair_hours", "parts_cost"):
+        with suppress(ValueError):
+            *parts, whole = (
+                float(text_of(table.cell(it, field)).replace(",", ".") or 0) for it in table.rows
+            )
+            if whole > max(parts) and isclose(whole, sum(parts), rel_tol=1e-3):
+                row, message = (
+                    f"{sheet}!" * bool(sheet) + str(last.number),
+                    _PERHAPS_A_TOTAL.fill(name=quoted(name)),
+                )
+                remedies = [(f"skip_rows={row}",), (f"default={row}:machine={text_of(name)}",)]
+                findings.ask(table.place(last.number), "perhaps_total", message, remedies)
+                return
 
 
 def _doubt_area(table: Table, name: str, terms: Terms, findings: Findings) -> None:
