@@ -31,6 +31,7 @@ def test_a_sheet_goes_to_a_running_server(servers, tmp_path):
     remote = ("--trial", "试验 1", "--url", server.url, "--token", ADMIN_TOKEN)
     refusal = trialbook(elsewhere, "import", SHIFTS, *remote, "--standard", HARVESTER)
     assert (refusal.exit_code, "Row 2, column A" in refusal.stderr) == (1, True)
+    assert refusal.stderr.endswith(" --enrol\n")
     assert "Added 25" in trialbook(elsewhere, "import", SHIFTS, *remote, "--enrol", "--skip-rows", "2").stdout
     assert server.api.metrics("试验 1")["logged_hours"] == 192.5
     assert trialbook(elsewhere, "export", *remote, "--format", "csv").stdout.count("GZ-01") == 25

@@ -5,9 +5,11 @@ import shlex
 import pytest
 
 from tests.sheets.files import (
+    as_csv,
     as_xlsx,
     by_first_button,
     by_first_remedy,
+    example,
     imported,
     previewed,
     records,
@@ -149,6 +151,16 @@ def test_a_total_under_an_unknown_word_is_asked_about(trial):
     for label, answer, hours in (("**合计**", {}, 15), ("B", {"default": "4:machine=B"}, 30)):
         result = imported(trial, sheet.format(label), unclear="refuse", dry_run=True, **answer)
         assert result["metrics"]["logged_hours"] == hours
+
+
+def test_our_own_examples_and_exports_raise_no_question(trial):
+    for name in ("machines-zh", "shifts-zh", "faults-zh"):
+        imported(trial, as_csv(example(name)), unclear="refuse")
+    trial.open(id="t2")
+    for format in ("csv", "xlsx"):
+        export = trial.get("/v1/trials/t1/export", params={"format": format}).content
+        assert imported(trial, export, trial="t2", unclear="refuse")["metrics"]["mtbf_hours"] == 50
+    assert imported(trial, trial.get("/v1/import-template").content, unclear="refuse")["added"] == 0
 
 
 def test_the_hours_in_a_month_are_asked_for(api):

@@ -158,3 +158,16 @@ def test_an_undo_asks_first_and_again_if_someone_changes_a_record_meanwhile(brow
     press(page, "Undo the import")
     expect(page.locator("#imports")).to_contain_text("Undone")
     assert station.api.metrics(trial)["faults"] == 0
+
+
+def test_the_import_waits_for_unread_columns_and_a_long_file_shows_an_effect_when_asked(browse, station):
+    page, _ = opened(browse, station)
+    rows = "A,2025-06-01,0.001,20,31\n" * 10_001
+    choose_file(page, f"Machine,Date,Hours,Wind,x{secrets.token_hex(4)}\n{rows}")
+    page.get_by_role("link", name="Show what this would do").click(timeout=60_000)
+    expect(page.locator(".effect")).to_contain_text("10 h run", timeout=60_000)
+    press(page, "Enrol these machines")
+    expect(page.locator(".causes .finding")).to_have_count(2, timeout=60_000)
+    expect(page.locator("#store")).to_have_count(0)
+    page.get_by_label("I have checked").click()
+    expect(page.locator("#store")).to_be_visible(timeout=60_000)

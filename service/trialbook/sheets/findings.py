@@ -208,7 +208,7 @@ class Findings:
 
     def wait_for_answers(self) -> None:
         """Make errors of the questions."""
-        for cause in self.questions.values():
+        for cause in [*self.questions.values()][:MAX_LISTED]:
             self.error_count += 1
             self.errors.append(
                 Refusal(cause.code, cause.told(*cause.examples[0]), where=cause.place._asdict())

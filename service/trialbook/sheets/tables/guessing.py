@@ -34,7 +34,8 @@ _NOT_WHEN_IT_HAPPENED = re.compile(r"next|due|end|clos|updat|purchas|bought|inst
 
 def shape_of(table: Table, column: Column) -> Shape | None:
     """None if the column is empty, only numbers the rows, or has a heading that bears on no figure."""
-    cells = [cell for row in table.rows if not is_blank(cell := row.cells[column.index])]
+    distinct = dict.fromkeys([row.cells[column.index] for row in table.rows])
+    cells = [cell for cell in distinct if not is_blank(cell)]
     cells = cells[:: max(1, len(cells) // _SAMPLE)]
     if not cells or _NO_FIGURE.fullmatch(bare(column.heading)):
         return None
