@@ -65,7 +65,7 @@ def warn_of_assumptions(
 def _ask_about_columns(table: Table, options: ImportOptions, findings: Findings) -> None:
     """Words could be faults or their severity, until the table has that. They are too common to warn of."""
     given = {*table.fields, *(() if table.has_shifts else defaulted_fields(table, options))}
-    is_classed = "severity" in given or table.lists_machines
+    is_classed = "severity" in given or "type" in given or table.lists_machines
     matters = {
         "dates": not table.lists_machines,
         "numbers": True,
