@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.client import bearer, ok, refused
 from tests.support.commands import trialbook
-from tests.support.events import correct, enrol, fault, shift, void
+from tests.support.events import amend, correct, enrol, fault, ruling, shift, void
 from tests.support.photos import picture, put_photo
 from tests.web.reading import words
 from trialbook.core.errors import Outage
@@ -44,7 +44,8 @@ def test_the_closing_dialog_has_each_phones_last_contact_and_what_it_held(api, c
     contact(api, zhang, waiting=3, waiting_photos=2)
     assert phones(api)[0] == ("Zhang", "2026-12-24T02:00", 3)
     contact(api, li)
-    assert phones(api) == [("Li", "2026-12-24T02:00", 0), ("Zhang", "", 0)]
+    assert phones(api) == [("Li", "2026-12-24T02:00", 0)]
+    assert "Li, Zhang 2026-12-24 10:00 Nothing waiting" in words(api.get("/trials/t1/terms"))
     for number in range(25):
         contact(api, zhang, f"invented {number}")
     assert [name for name, _, _ in phones(api)] == ["Li", *["Zhang"] * 20]
@@ -88,7 +89,7 @@ def test_a_makers_name_is_on_the_log_and_gives_no_rights(api, environ, tmp_path,
     api.record(entry, correct("f", component="Fan") | {"made_by": "Wang"}, token=li)
     ok(api.try_record(entry, token=zhang))
     refused(api.try_record(void("f"), token=zhang), 403, "not_your_record")
-    refused(api.try_record(correct("f", made_by="Li"), token=li), 422, "unknown_field")
+    refused(api.try_record(correct("f", made_by="Li"), token=li), 403, "role_too_low")
     [listed] = api.items("/v1/trials/t1/faults")
     assert [(each["made_by"], each["recorded_by"]) for each in listed["history"]] == [
         ("Zhang", "Li"),
@@ -98,3 +99,25 @@ def test_a_makers_name_is_on_the_log_and_gives_no_rights(api, environ, tmp_path,
     assert "Wang sent by Li" in words(api.get("/v1/trials/t1/report?lang=en"))
     (tmp_path / "t1.jsonl").write_bytes(api.get("/v1/trials/t1/export?format=jsonl").content)
     assert trialbook(environ, "verify", tmp_path / "t1.jsonl").exit_code == 0
+
+
+def test_an_engineer_corrects_who_made_a_record(api, environ, tmp_path, zhang):
+    api.record(fault(id="f", made_by="Zhang"), token=zhang)
+    assert 'name="changes.made_by"' not in api.get("/trials/t1/records", headers=bearer(zhang)).text
+    assert 'name="changes.made_by"' in api.get("/trials/t1/records").text
+    api.record(correct("f", made_by="Li"))
+    assert "Li, sent by Zhang" in words(api.get("/trials/t1/records"))
+    assert "Li, sent by Zhang" in api.get("/v1/trials/t1/export?format=csv&lang=en").text
+    assert "Entered by: Zhang → Li" in words(api.get("/v1/trials/t1/report?lang=en"))
+    assert api.get("/v1/trials/t1/export?format=xlsx").status_code == 200
+    (tmp_path / "t1.jsonl").write_bytes(api.get("/v1/trials/t1/export?format=jsonl").content)
+    assert trialbook(environ, "verify", tmp_path / "t1.jsonl").exit_code == 0
+
+
+def test_a_fault_of_unsure_severity_counts_as_general_and_is_asked_about_until_it_is_ruled_on(api, zhang):
+    api.record(amend(rules={"fatal_fails": True}))
+    api.record(fault(id="f", component="Fan", severity_unsure=True), token=zhang)
+    [asked] = api.items("/v1/trials/t1/questions")
+    assert (asked["code"], asked["decisive"], api.metrics()["faults"]) == ("fault_unsure", True, 1)
+    api.record(ruling("f"))
+    assert api.items("/v1/trials/t1/questions") == []

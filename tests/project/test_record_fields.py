@@ -24,7 +24,7 @@ def missing(record_type, model):
         f"{name} needs {place}"
         for name in model.model_fields
         for place, known in places.items()
-        if name not in ("type", "id", "made_by") and name not in known
+        if name not in ("type", "id", "made_by", "severity_unsure") and name not in known
     ]
 
 

@@ -23,7 +23,9 @@ class Phone:
 
     def type(self, **typed):
         for name, value in typed.items():
-            self.page.locator(f"form:visible [name={name}]").fill(value)
+            control = self.page.locator(f"form:visible [name={name}]")
+            control.evaluate("control => control.closest('details')?.setAttribute('open', '')")
+            control.fill(value)
 
     def tap(self, button):
         self.page.get_by_role("button", name=button, exact=True).click()

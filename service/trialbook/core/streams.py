@@ -40,7 +40,8 @@ class Draft(Input):
         None, description="A date or a time, by default now. With no offset it is local time."
     )
     made_by: Name | None = Field(
-        None, description="Who entered it, by the sender's word. It gives no rights, and cannot be corrected."
+        None,
+        description="Who entered it, by the sender's word. It gives no rights. In a trial, an engineer can correct it.",
     )
 
     @classmethod

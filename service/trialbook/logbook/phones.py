@@ -9,6 +9,7 @@ from pydantic import BaseModel, Field
 
 from trialbook.core import times
 from trialbook.core.errors import Refusal
+from trialbook.core.hash_chain import NO_HASH
 from trialbook.core.inputs import Id, Input, Paragraph
 from trialbook.core.roles import Caller
 from trialbook.core.streams import parse_draft
@@ -21,6 +22,7 @@ from trialbook.trial.stream import Trial
 
 MAX_PHONES_A_TOKEN = 20
 MAX_REFUSALS_SHOWN = 50
+MAX_PEOPLE_A_PHONE = 20
 # A phone with nothing new to say costs one write in this time.
 QUIET = 60 * times.SECOND
 
@@ -28,9 +30,10 @@ Count = Annotated[int, Field(ge=0, le=1_000_000)]
 
 
 class RefusedEntry(Input):
-    code: Id
+    code: Id = Field(description="`held_behind` for one that only waits for a refused entry.")
     detail: Paragraph = Field(description="The refusal as the phone got it.")
     events: Annotated[list[dict[str, Any]], Field(max_length=10)]
+    was_stored: bool = Field(False, description="The log once had it, and a restore has lost it.")
 
 
 class Held(Input):
@@ -46,11 +49,18 @@ class Held(Input):
         return self.waiting + self.waiting_photos + self.refused
 
 
+class _Noted(Held):
+    """As it is stored. `earlier` are the other tokens with which the phone has made contact, the latest last."""
+
+    earlier: list[str] = Field(default_factory=list)
+
+
 class Phone(BaseModel):
     name: str = Field(description="Of the token with which it was last signed in.")
     token_id: str
     contacted_at: str | None = Field(description="Null for an operator who is on no known phone.")
     held: Held
+    shared_with: list[str] = Field(default_factory=list, description="The others who have recorded on it.")
 
 
 class Phones:
@@ -59,16 +69,18 @@ class Phones:
 
     def note_contact(self, trial: str, phone: str, caller: Caller, held: Held) -> None:
         refusals = [each.model_copy(update={"events": _readable(each.events)}) for each in held.refusals]
+        with self._database.reading() as connection:
+            last = phones.get(connection, trial, phone)
+        before = [*_Noted.model_validate_json(last.held).earlier, last.token_id] if last else []
+        earlier = [id for id in before if id != caller.token_id][-MAX_PEOPLE_A_PHONE:]
         row = PhoneRow(
             trial=trial,
             phone=phone,
             token_id=caller.token_id,
             name=caller.name,
             contacted_at=self._clock(),
-            held=held.model_copy(update={"refusals": refusals}).model_dump_json(),
+            held=_Noted(**{**dict(held), "refusals": refusals, "earlier": earlier}).model_dump_json(),
         )
-        with self._database.reading() as connection:
-            last = phones.get(connection, trial, phone)
         is_same = last and (last.token_id, last.held) == (row.token_id, row.held)
         if not (last and is_same and 0 <= row.contacted_at - last.contacted_at < QUIET):
             with self._database.writing() as connection:
@@ -85,28 +97,29 @@ class Phones:
             return sorted(set(hashes) - photos.present(connection, Trial.stream(trial), hashes))
 
     def refused_count(self, trial: str) -> int:
-        return sum(phone.held.refused for phone in self._heard_from(trial))
+        return sum(noted.refused for _, noted in self._heard_from(trial))
 
-    def _heard_from(self, trial: str) -> list[Phone]:
+    def _heard_from(self, trial: str) -> list[tuple[PhoneRow, _Noted]]:
         with self._database.reading() as connection:
-            rows = phones.listed(connection, trial)
+            return [(row, _Noted.model_validate_json(row.held)) for row in phones.listed(connection, trial)]
+
+    def of(self, trial: str) -> list[Phone]:
+        """Those that were heard from, then the trial's own operators who have used none of them."""
+        heard, tokens = self._heard_from(trial), self._tokens.listed()
+        names = {token.id: token.name for token in tokens if not token.revoked_at}
+        known = {id for row, noted in heard for id in (row.token_id, *noted.earlier)}
         return [
             Phone(
                 name=row.name,
                 token_id=row.token_id,
                 contacted_at=times.utc_text(row.contacted_at),
-                held=Held.model_validate_json(row.held),
+                held=Held(**{name: value for name, value in noted if name != "earlier"}),
+                shared_with=[names[id] for id in noted.earlier if id in names],
             )
-            for row in rows
-        ]
-
-    def of(self, trial: str) -> list[Phone]:
-        """Those that were heard from, then the trial's own operators who are signed in on none of them."""
-        heard = self._heard_from(trial)
-        known = {each.token_id for each in heard}
-        return heard + [
+            for row, noted in heard
+        ] + [
             Phone(name=token.name, token_id=token.id, contacted_at=None, held=Held())
-            for token in self._tokens.listed()
+            for token in tokens
             if token.role == "operator"
             and trial in (token.trials or ())
             and not token.revoked_at
@@ -119,7 +132,11 @@ def _readable(events: list[dict[str, Any]]) -> list[dict[str, Any]]:
     readable = []
     for event in events:
         with suppress(Refusal):
-            sent = parse_draft(event, EVENT_MODELS).sent()
+            # A photo gets its hash only when its bytes are sent.
+            unhashed = {"sha256": NO_HASH} if event.get("type") == "photo_attached" else {}
+            sent = parse_draft(unhashed | event, EVENT_MODELS).sent()
+            if "sha256" not in event:
+                sent.pop("sha256", None)
             if "occurred_at" in sent:
                 sent["occurred_at"] = times.to_store(sent["occurred_at"], ZoneInfo("UTC"), "occurred_at")
             readable.append(sent)

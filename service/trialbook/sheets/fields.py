@@ -81,7 +81,7 @@ _FAULT_ORDER = (
 def _columns(record_type: str) -> tuple[str, ...]:
     """A column for each field of the event's model, in the model's order. A fault's have their own order."""
     renamed = {key: column for (owner, column), key in _RENAMED.items() if owner == record_type}
-    common = {"type", *Draft.model_fields}
+    common = {"type", "severity_unsure", *Draft.model_fields}
     own = [renamed.get(key, key) for key in RECORD_MODELS[record_type].model_fields if key not in common]
     first = _FAULT_ORDER if record_type == "fault_reported" else ()
     return tuple(dict.fromkeys([*first, *own]))

@@ -10,6 +10,7 @@ from trialbook.logbook.phones import MAX_REFUSALS_SHOWN
 from trialbook.topics.photos import MAX_PHOTOS_ON_A_RECORD
 from trialbook.trial.indexes.faults import LONG_REPAIR
 from trialbook.trial.indexes.machine import Machine
+from trialbook.trial.indexes.meter import Meter
 from trialbook.trial.model.records import Record, fields
 from trialbook.trial.model.units import DAY_OF_HOURS, UNIT
 from trialbook.trial.questions.amounts import FASTEST_KM_H, HARD_DAY
@@ -34,7 +35,7 @@ _THRESHOLDS = {
     "refusals_shown": MAX_REFUSALS_SHOWN,
 }
 
-_OF_OPEN_FAULTS = ("id", "machine", "severity", "component", "description")
+_OF_OPEN_FAULTS = ("id", "machine", "severity", "severity_unsure", "component", "description")
 _COMPARED = ("id", "occurred_at", "machine", "hours", "reading", "severity", "component", "fault")
 
 
@@ -62,6 +63,7 @@ def facts(trial: Trial) -> dict[str, Any]:
         "needs": [name for name, is_needed in needed.items() if is_needed],
         "judges_area": rules.min_work_to_first_fault_hm2_per_m is not None,
         "machines": [_machine(machine, rules.min_area_hm2_per_m) for machine in running],
+        "off_test": [machine.id for machine in trial.machines.values() if not machine.totals.running],
         "renamed": {name: trial.machine_name(name) for name in trial.former_names},
         "open_faults": _briefly(sorted(unrepaired, reverse=True)[:LATEST_FAULTS], _OF_OPEN_FAULTS),
         "components": _components(trial, faults),
@@ -123,4 +125,15 @@ def _machine(machine: Machine, area_per_m: float | None) -> dict[str, Any]:
         "planned_area": width and area_per_m and width * area_per_m,
         "reading": None if machine.last_reading is None else machine.last_reading / UNIT,
         "read_at": fields(last_read)["occurred_at"],
+        "meter_from": meter and _meter_from(machine, meter),
+    }
+
+
+def _meter_from(machine: Machine, meter: Meter) -> dict[str, Any]:
+    """The first reading of the meter that is fitted now."""
+    fitting = fields(meter.replacements[-1] if meter.replacements else machine.enrolment)
+    return {
+        "reading": fitting.get("new_reading", meter.start / UNIT),
+        "read_at": fitting["occurred_at"],
+        "is_replacement": bool(meter.replacements),
     }

@@ -96,18 +96,19 @@ def test_a_refusal_names_fields_as_the_form_does(pick_up):
     phone.says("Nothing waiting")
 
 
-def test_a_repair_waits_for_its_refused_fault(pick_up, stored):
+def test_a_repair_waits_for_its_refused_fault(pick_up, station, trial, stored):
     phone = pick_up()
     next_week = f"{datetime.now(UTC) + timedelta(7):%Y-%m-%dT08:00}"
     phone.start("Report a fault", ["General"])
-    phone.page.locator("form:visible summary").click()
-    phone.page.locator("form:visible [name=occurred_at]").fill(next_week)
+    phone.type(occurred_at=next_week)
     phone.save(despite="has not come yet")
     phone.enter("Finish a repair", hours="2")
     phone.says("1 to mend, 1 waiting")
+    waits = re.compile("Repair time 2.h It is about: Fault.* Machine A .* It waits for the refused entry")
+    wait_for(lambda: waits.search(read(station.api, f"/trials/{quote(trial)}/terms")), 15)
 
     phone.page.locator(".refused").get_by_role("button", name="Mend").click()
-    phone.page.locator("form:visible [name=occurred_at]").fill("")
+    phone.type(occurred_at="")
     phone.save()
     phone.says("Nothing waiting")
     assert [event["type"] for event in stored()] == ["fault_reported", "repair_logged"]
@@ -229,8 +230,9 @@ def test_a_fault_takes_four_taps_with_a_component_used_before(pick_up, stored):
     )
     page = phone.page
     page.get_by_role("link", name="Report a fault").click()
-    page.get_by_text("a main part is ruined").click()
     page.get_by_role("button", name="Base cutter").click()
+    page.get_by_role("radio", name="Serious").check()
+    expect(page.get_by_text("a main part is ruined")).to_be_visible()
     targets = page.locator(
         "form:visible :is(button, .button, summary, label:has([type=radio]), [type=text]):visible"
     )
@@ -253,8 +255,9 @@ def test_an_entry_for_a_closed_trial_is_shown_to_the_engineer_and_goes_in_after_
     phone.start("Log a shift", hours="8")
     station.api.record(close(), trial=trial)
     phone.tap("Save")
-    phone.says("1 to mend")
-    expect(phone.page.locator(".refused .problem")).to_contain_text("An engineer can reopen it")
+    phone.says("1 on hold")
+    expect(phone.page.locator(".on-hold .problem")).to_contain_text("An engineer can reopen it")
+    expect(phone.page.get_by_role("button", name="Mend")).to_have_count(0)
     expect(phone.page.locator("#tasks")).to_be_hidden()
     wait_for(lambda: "A phone holds 1 refused entry" in read(station.api, f"/trials/{quote(trial)}"), 15)
     shown = read(station.api, f"/trials/{quote(trial)}/terms")

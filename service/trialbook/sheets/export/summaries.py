@@ -11,6 +11,7 @@ from trialbook.sheets.cells.words import written
 from trialbook.sheets.fields import FIELDS, REPORT_SHEETS, headings_by_key
 from trialbook.sheets.writing import Sheet, Value
 from trialbook.trial.figures.deviations import deviations
+from trialbook.trial.model.fields import EVENT_FIELDS
 from trialbook.trial.model.records import fields
 from trialbook.trial.model.rules import PRODUCTION_NAMES
 from trialbook.trial.state import TrialState
@@ -83,7 +84,13 @@ def _corrections(trial: TrialState, language: Language) -> Iterator[tuple[int, *
             for key, value in (revision.changes or {}).items():
                 values = ((revision.previous or {}).get(key), value)
                 old, new = (_cell(key, it, language) for it in values)
-                yield *lead, names[key], old, new, revision.reason
+                yield (
+                    *lead,
+                    names.get(key) or EVENT_FIELDS[key].label.say(language),
+                    old,
+                    new,
+                    revision.reason,
+                )
 
 
 def _cell(key: str, value: Any, language: Language) -> Value:

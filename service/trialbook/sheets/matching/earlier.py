@@ -37,7 +37,7 @@ def comparable(event: Event, zone: ZoneInfo) -> Event:
             value = (moment.astimezone(zone) if moment.tzinfo else moment).isoformat()[:19]
         elif isinstance(value, float):
             value = round(value, 6)
-        if key not in ENVELOPE and value is not None:
+        if key not in ENVELOPE and key != "severity_unsure" and value is not None:
             plain[key] = intern(value) if key in _REPEATED else value
     return plain
 

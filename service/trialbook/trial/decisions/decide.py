@@ -59,6 +59,8 @@ def decide(trial: TrialState, draft: Draft, caller: Caller, present: int) -> Eve
         check_swap(trial, None, READERS[draft.type](provisional, trial.terms.zone), event)
     elif isinstance(draft, RecordCorrected):
         target = _target(trial, draft.target, caller, draft.sent()["changes"])
+        if "made_by" in draft.sent()["changes"]:
+            caller.require("engineer")
         event["changes"] = _correction(trial, target, draft, present)
         _note_role(event, target, caller)
     elif isinstance(draft, RecordVoided):
@@ -158,4 +160,4 @@ def _correction(trial: TrialState, old: Record, draft: RecordCorrected, present:
     after = _stored(parse(model, merged), trial, present)
     new = READERS[after["type"]]({**after, "sequence": old.sequence, "id": old.id}, zone)
     check_swap(trial, old, new, after)
-    return {name: after.get(name) for name in changes}
+    return {name: value if name in ENVELOPE else after.get(name) for name, value in changes.items()}

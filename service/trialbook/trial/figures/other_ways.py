@@ -79,6 +79,8 @@ def other_ways(trial: TrialState, finding: Finding) -> Iterator[Way]:
                         [(each, each._replace(at_area=area))]
                         for area in (each.at_area * 10, each.at_area // 10)
                     )
+        case "fault_unsure", Fault():
+            yield from ([(record, record._replace(severity=severity))] for severity in SEVERITIES)
         case _, Fault():
             yield as_counted(trial, record)
 

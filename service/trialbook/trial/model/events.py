@@ -146,6 +146,10 @@ class FaultReported(_NewRecord):
     type: Literal["fault_reported"]
     machine: Id
     severity: Severity
+    severity_unsure: bool | None = Field(
+        None,
+        description="With `general`: the operator could not tell. It is a question until it is ruled on.",
+    )
     related: bool = True
     unrelated_reason: UnrelatedReason | None = None
     caused_by: Id | None = Field(None, description="The fault of which this one is only a consequence.")
@@ -236,7 +240,7 @@ _CHANGEABLE: dict[str, Any] = {
     name: (field.rebuild_annotation() | None, None)
     for model in reversed(RECORD_MODELS.values())
     for name, field in model.model_fields.items()
-    if name not in ("type", "id", "made_by")
+    if name not in ("type", "id")
 }
 RecordChanges = create_model(
     "RecordChanges",

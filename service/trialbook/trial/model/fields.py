@@ -165,6 +165,7 @@ EVENT_FIELDS = {
         "故障类型,类别,等级,级别,class,category,fault type",
         choices=SEVERITY_LABELS,
     ),
+    "severity_unsure": EventField(Text("The operator was not sure of the severity"), "boolean"),
     "related": EventField(
         Text("Related"),
         "boolean",
@@ -285,6 +286,7 @@ EVENT_FIELDS = {
         "notes,remark,remarks,comment,comments",
         "说明",
     ),
+    "made_by": EventField(Text("Entered by"), "text"),
     "reason": EventField(Text("Reason"), "paragraph", Words(en="Withdrawal reason", zh="退出原因")),
 }
 

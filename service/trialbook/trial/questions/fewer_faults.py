@@ -6,12 +6,19 @@ from trialbook.core.hash_chain import Event
 from trialbook.core.roles import ROLES
 from trialbook.trial.indexes.fault_groups import FaultGroup
 from trialbook.trial.model.events import SEVERITIES, Severity
-from trialbook.trial.model.records import Fault, Record
+from trialbook.trial.model.records import Fault, Record, fields
 from trialbook.trial.model.rules import Rules
 from trialbook.trial.questions.findings import Finding, Stake
 
 SETTLED_BY_RULING = frozenset(
-    {"fault_past_cut", "fault_consequence", "fault_unrelated", "fault_minor", "fault_downgraded"}
+    {
+        "fault_past_cut",
+        "fault_consequence",
+        "fault_unrelated",
+        "fault_minor",
+        "fault_downgraded",
+        "fault_unsure",
+    }
 )
 _PLACING = frozenset({"at_hours", "meter_reading", "occurred_at", "machine"})
 # What a figure rests on, and no ruling settles.
@@ -53,7 +60,10 @@ def lowered(
         # Most trials have minor faults, and each awaits a ruling anyway.
         stake = Stake(1, group.time, int(group.repaired_at is None))
         return Finding("fault_minor", fault, stake=None if was_worse or is_early else stake)
-    return Finding("fault_downgraded", fault) if was_worse else None
+    if was_worse:
+        return Finding("fault_downgraded", fault)
+    is_unsure = fault.severity == "general" and fields(fault).get("severity_unsure")
+    return Finding("fault_unsure", fault) if is_unsure else None
 
 
 def is_too_early(fault: Fault, width: int | None, rules: Rules) -> bool:

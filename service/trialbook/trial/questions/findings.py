@@ -43,6 +43,7 @@ Code = Literal[
     "fault_minor",
     "fault_consequence",
     "fault_downgraded",
+    "fault_unsure",
     "fault_voided",
     "correction_undone",
     "repair_shortened",

@@ -106,6 +106,7 @@ class FaultView(BaseModel):
     occurred_at: str
     machine: str
     severity: Severity
+    severity_unsure: bool | None = Field(None, description="The operator could not tell the severity.")
     related: bool
     unrelated_reason: UnrelatedReason | None
     caused_by: str | None

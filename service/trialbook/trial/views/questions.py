@@ -129,6 +129,10 @@ _MESSAGES: dict[Code, Text] = {
         "Fault {record} of machine {machine} was changed to a lower severity, and no engineer has ruled on it. "
         "Confirm it, or rule on another severity."
     ),
+    "fault_unsure": Text(
+        "The operator was not sure how severe fault {record} of machine {machine} is. It counts as general. Rule "
+        "on its severity."
+    ),
     "fault_voided": Text(
         "Fault {record} of machine {machine} was voided, and no engineer has agreed. Answer why it was no fault, "
         "or report it again."

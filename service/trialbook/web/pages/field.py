@@ -19,6 +19,7 @@ _WORKER_MODULES = (
     "field/network",
     "field/people",
     "field/clock",
+    "field/restore",
     "field/queue",
     "field/thresholds",
     "field/contact",

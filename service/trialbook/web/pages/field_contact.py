@@ -11,6 +11,7 @@ from trialbook.core.streams import MAX_EVENTS
 from trialbook.logbook.phones import Held
 from trialbook.topics.photos import Sha256
 from trialbook.trial.stream import Trial
+from trialbook.web.field_changes import changes_to
 from trialbook.web.field_facts import facts, own_records
 from trialbook.web.page_request import PageRequest, ThePageRequest, script_router
 from trialbook.web.templating import static_url
@@ -28,6 +29,7 @@ class Kept(Input):
 
     ids: Annotated[list[Id], Field(max_length=MAX_EVENTS)]
     photos: Annotated[list[Sha256], Field(max_length=MAX_EVENTS)]
+    about: list[Id] = Field([], max_length=MAX_EVENTS, description="Others' records that its events name.")
 
 
 def _standing(asked: PageRequest, head: str) -> str:
@@ -49,13 +51,16 @@ def field_contact(
 @needs("operator", takes_field_key=True)
 def field_facts(asked: ThePageRequest, service: TheService, trial: TrialId, kept: Kept) -> dict[str, Any]:
     """The facts, and which of the phone's events they include."""
+    ids = [*kept.ids, *kept.about]
     with service.logbook.reading(Trial, trial) as state:
-        found = {**facts(state), **own_records(state, kept.ids, asked.caller)}
+        found = {**facts(state), **own_records(state, ids, asked.caller)}
+        changes = changes_to(state, kept.ids, set(kept.photos), asked.language)
         head, version = state.head, state.version
     return {
         **found,
         "standing": _standing(asked, head),
-        "holds": service.phones.on_log(trial, kept.ids, version),
+        "changes": changes,
+        "holds": [*service.phones.on_log(trial, ids, version), *(each["event"]["id"] for each in changes)],
         "lacking_photos": service.phones.lacking_photos(trial, kept.photos),
     }
 

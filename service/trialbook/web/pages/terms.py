@@ -4,6 +4,7 @@ from fastapi import Response
 
 from trialbook.api.guard import TheService, TrialId, needs
 from trialbook.trial.stream import Trial
+from trialbook.web.held_records import held_records
 from trialbook.web.outline import outline
 from trialbook.web.page_request import ThePageRequest, page_router
 
@@ -16,4 +17,5 @@ def terms_page(asked: ThePageRequest, service: TheService, trial: TrialId) -> Re
     phones = service.phones.of(trial) if asked.caller.has("engineer") else []
     with service.logbook.reading(Trial, trial) as state:
         found, unruled = outline(state), len(state.unruled_faults())
-    return asked.page("trial/terms.html", phones=phones, unruled=unruled, **found._asdict())
+        held = held_records(state, phones)
+    return asked.page("trial/terms.html", phones=phones, held=held, unruled=unruled, **found._asdict())

@@ -1,5 +1,5 @@
 // What the dialogs of templates/trial/changing.html send, where the API wants it otherwise.
-const PLACING = ["machine", "occurred_at"];
+const PLACING = ["machine", "occurred_at", "made_by"];
 
 // A reading and its shift are sent as one list, so both change or neither does.
 function withPartner(event, partner) {

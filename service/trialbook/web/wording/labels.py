@@ -74,11 +74,11 @@ def name_in(record_type: str | None, field: str) -> Text:
 def changeable(record_type: str) -> dict[str, bool]:
     """The fields that a correction offers, and whether each must have a value.
 
-    `related` is not among them: it follows from `unrelated_reason`.
+    `related` is not among them: it follows from `unrelated_reason`. Nor is `severity_unsure`, which a ruling settles.
     """
     stated = RECORD_MODELS[record_type].model_fields
     return {
         name: name == "occurred_at" or stated[name].is_required()
         for name in FIELDS
-        if name in stated and name != "related"
+        if name in stated and name not in ("related", "severity_unsure")
     }

@@ -3,19 +3,15 @@ import { newId } from "../ids.js";
 import { setByServer } from "./clock.js";
 import { post } from "./network.js";
 import { credentialsIn, greet } from "./people.js";
-import { sendRecords } from "./queue.js";
-import { changeEntry, entries, idOf, keepTrial, knownTrial, note, noted } from "./store.js";
+import { dependsOn, mayPass, sendRecords } from "./queue.js";
+import { eventsToSend, learnChanges, queueAgain, whatIsLacking } from "./restore.js";
+import { changeEntry, entries, keepTrial, knownTrial, note, noted } from "./store.js";
 import { thresholdsOf } from "./thresholds.js";
 
 const HOUR_MS = 3600000;
 const SENT_KEPT_MS = 400 * 24 * HOUR_MS;
 // Of one trial. The ids of their events must fit into one request.
 const MOST_SENT_KEPT = 2000;
-// These are no fault of the entry. They end with a reopening, another phone's resending, or another sign-in.
-const PASSING_REFUSALS = [
-  "trial_closed", "trial_not_found", "unknown_machine", "unknown_fault", "unknown_record", "unknown_photo",
-  "not_your_record", "role_too_low",
-];
 
 async function phoneId() {
   if (!(await noted("phone"))) await note("phone", newId());
@@ -25,30 +21,25 @@ async function phoneId() {
 function unsentAmong(own, { refusals_shown }) {
   const [waiting, refused] = ["waiting", "refused"].map((state) => own.filter((entry) => entry.state === state));
   const photos = waiting.filter(({ kind }) => kind === "photo").length;
+  // Each comes after the entry that it waits for.
+  const stuck = [...refused];
+  for (const entry of waiting) if (stuck.some((other) => dependsOn(entry, other))) stuck.push(entry);
+  const told = (entry) => ({
+    code: entry.state === "refused" ? entry.problem.code : "held_behind",
+    detail: (entry.state === "refused" && entry.problem.detail) || "",
+    events: eventsToSend(entry),
+    was_stored: Boolean(entry.wasSent),
+  });
   return {
     waiting: waiting.length - photos,
     waiting_photos: photos,
     refused: refused.length,
-    refusals: refused.slice(0, refusals_shown).map(({ problem, events }) => ({ code: problem.code, detail: problem.detail ?? "", events })),
+    refusals: stuck.slice(0, refusals_shown).map(told),
   };
 }
 
-const isLacking = (entry, { holds = [], lacking_photos = [] }) =>
-  entry.state === "sent" && (!holds.includes(idOf(entry)) || lacking_photos.includes(entry.events[0].sha256));
-
-// After a restore the server lacks entries that it once acknowledged. A trial that was opened anew under
-// the same id may be another trial altogether, so there the operator decides.
-async function queueAgain(own, trial) {
-  for (const entry of own.filter((each) => isLacking(each, trial))) {
-    const isOtherLog = entry.opened && entry.opened !== trial.opened;
-    const again = isOtherLog ? { state: "refused", problem: { code: "other_log" } } : { state: "waiting" };
-    await changeEntry(entry.key, ({ state }) => (state === "sent" ? { ...again, wasSent: true, isResent: true } : undefined));
-  }
-}
-
 async function retryPassingRefusals(own, trial) {
-  const isDue = ({ state, problem, refusedAt }) =>
-    state === "refused" && PASSING_REFUSALS.includes(problem.code) && !trial.closed && refusedAt !== trial.standing;
+  const isDue = (entry) => entry.state === "refused" && mayPass(entry) && !trial.closed && entry.refusedAt !== trial.standing;
   for (const { key } of own.filter(isDue)) await changeEntry(key, (now) => (isDue(now) ? { state: "waiting" } : undefined));
 }
 
@@ -62,13 +53,20 @@ async function hearOf(id, session, isOpen) {
   if (!told.status) return undefined;
   let trial = await knownTrial(id);
   const isCurrent = trial && trial.standing === told.body.standing && Math.abs(session.now - trial.heardAt) < HOUR_MS;
-  if (!isCurrent || own.some((entry) => isLacking(entry, trial))) {
+  if (!isCurrent || whatIsLacking(own, trial).some(({ entry, events }) => entry.state === "sent" && events.length)) {
     const events = own.flatMap((entry) => entry.events);
-    const asked = { ids: events.map((event) => event.id), photos: events.map(({ sha256 }) => sha256).filter(Boolean) };
+    const ids = new Set(events.map((event) => event.id));
+    const about = new Set(events.map(({ fault, target }) => fault ?? target).filter((each) => each && !ids.has(each)));
+    const asked = { ids: [...ids], about: [...about], photos: events.map(({ sha256 }) => sha256).filter(Boolean) };
     const { status, body } = await post(`${address}/field-facts`, asked, asker);
     if (status !== 200 || !body.holds) return undefined;
-    await keepTrial((trial = { ...body, heardAt: session.now }));
-    await queueAgain(own, trial);
+    const { changes, ...facts } = body;
+    await learnChanges(changes, own, facts, session.language);
+    // The facts speak only of what was asked about, and of the changes that came with them.
+    const [sent, heard] = [new Set(own.filter(({ state }) => state === "sent").map(({ key }) => key)), new Set(facts.holds)];
+    const isCovered = (entry) => sent.has(entry.key) || heard.has(entry.events[0].id) || (entry.state !== "sent" && ids.has(entry.events[0].id));
+    await queueAgain((await entries()).filter((entry) => entry.trial === id && isCovered(entry)), facts);
+    await keepTrial((trial = { ...facts, heardAt: session.now }));
   }
   await retryPassingRefusals(own, trial);
   return undefined;

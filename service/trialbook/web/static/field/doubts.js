@@ -13,6 +13,7 @@ const hoursBetween = (earlier, later) => (new Date(later) - new Date(earlier)) /
 const isSameAmount = (a, b) => a !== undefined && Math.abs(a - b) < 0.001;
 
 function* meterDoubts(reading, machine, time, thresholds) {
+  if (machine.isOffTest) return;
   const [last, run] = [rounded(machine.reading), rounded(reading - machine.reading)];
   const since = hoursBetween(machine.read_at, time);
   if (run < 0 && !(since < 0)) yield t("The meter last showed {last} h. Is it now only {reading} h?", { last, reading });
@@ -23,7 +24,7 @@ function* shiftDoubts(values, machine, time, others, thresholds) {
   const { hours, work_hours, shift_hours, reading, area_hm2 } = values;
   const sameDay = others.filter((other) => other.machine === machine.id && dayOf(other.occurred_at) === dayOf(time));
   const [longest, dayTotal] = [Math.max(hours ?? 0, shift_hours ?? 0), sameDay.reduce((sum, other) => sum + (other.hours ?? 0), hours)];
-  if (longest > thresholds.hard_day_hours || hours < SHORTEST_H) yield t("{time} in one shift?", { time: duration(longest) });
+  if (longest > thresholds.hard_day_hours || hours < SHORTEST_H) yield t("{time} in one shift?", { time: duration(hours < SHORTEST_H ? hours : longest) });
   else if (dayTotal > thresholds.day_hours) yield t("That makes {time} for {machine} in one day. Is that right?", { time: duration(dayTotal), machine: machine.id });
   if (reading !== undefined) yield* meterDoubts(reading, machine, time, thresholds);
 
@@ -74,7 +75,12 @@ export function doubtsAbout(kind, values, { machine, time, now, others, threshol
   return doubts;
 }
 
-// The server would refuse this, but perhaps only days later.
+// The server would refuse these, but perhaps only days later.
+export function checkNoneIsNegative(values) {
+  const field = Object.keys(values).find((name) => typeof values[name] === "number" && values[name] < 0);
+  if (field) throw new Refusal({ field, detail: t("This number cannot be below 0. Take out the minus sign.") });
+}
+
 export function checkWorkLiesWithin({ work_hours, hours, shift_hours }) {
   const whole = Math.min(hours ?? Infinity, shift_hours ?? Infinity);
   if (!(work_hours > whole + 1e-6)) return;

@@ -5,7 +5,7 @@ import { byId, make } from "./elements.js";
 import { KINDS_OF_RECORD, valuesOf } from "./events.js";
 import { isEngineer, mayMend } from "./people.js";
 import { thumbnail } from "./photos.js";
-import { dependsOn, isHeld, isMendable } from "./queue.js";
+import { dependsOn, isHeld, isMendable, isOnHold } from "./queue.js";
 import { recordsOf } from "./standing.js";
 import { idOf } from "./store.js";
 import { dayOf, detailsOf, dotted, faultTitle, problemOf, titleOf, when } from "./wording.js";
@@ -23,6 +23,7 @@ const badge = (tone, label) => make("span", { className: `badge ${tone}` }, labe
 
 function stateBadge(entry, all) {
   if (entry.state === "sent") return badge("good", `✓ ${entry.isResent ? t("Sent again") : t("Sent")}`);
+  if (isOnHold(entry)) return badge("warn", t("On hold"));
   if (entry.state === "refused") return badge("bad", `✕ ${t("Refused")}`);
   return badge("busy", entry.kind === "repair" && isHeld(entry, all) ? t("Waiting for its fault") : t("Waiting"));
 }
@@ -39,7 +40,8 @@ export function lackedBy(trial, entry, records) {
 // `who` has the `recorder` and the `people`. Once the server has a record, it says whose it is.
 export function mayChange(trial, entry, records, who) {
   if (!records.length) return false;
-  if (entry.state !== "sent") return isMendable(entry) && mayMend(entry, who.people);
+  if (isMendable(entry)) return mayMend(entry, who.people) && !isOnHold(entry);
+  if (entry.state !== "sent" && !entry.wasSent) return false;
   const isOwn = ({ id }) => (trial.owners[id] ? trial.owners[id] === who.recorder.id : !trial.locked.includes(id) && mayMend(entry, who.people));
   return !trial.closed && (isEngineer(who.people) || records.every(isOwn));
 }
@@ -48,9 +50,9 @@ function actions(entry, trial, records, who) {
   const isRuled = trial?.ruled.includes(idOf(entry)) && !isEngineer(who.people);
   const mayEdit = trial && mayChange(trial, entry, records, who);
   const all = [
-    mayEdit && entry.state !== "sent" && button(entry, "change", t("Mend"), entry.state === "refused" ? "primary" : ""),
-    mayEdit && entry.state === "sent" && button(entry, "change", t("Correct")),
-    mayEdit && entry.state === "sent" && !isRuled && button(entry, "void", t("Void")),
+    mayEdit && isMendable(entry) && button(entry, "change", t("Mend"), entry.state === "refused" ? "primary" : ""),
+    mayEdit && !isMendable(entry) && button(entry, "change", t("Correct")),
+    mayEdit && !isMendable(entry) && !isRuled && button(entry, "void", t("Void")),
     entry.state === "refused" && entry.problem.code !== "time_unknown" && button(entry, "retry", t("Retry")),
     isMendable(entry) && mayMend(entry, who.people) && button(entry, "discard", t("Discard")),
     records.length > 0 && !trial.closed && entry.state !== "refused" && make("a", { className: "button", href: `#photo/${idOf(entry)}` }, t("Add photo")),
@@ -58,9 +60,13 @@ function actions(entry, trial, records, who) {
   return all.some(Boolean) && make("div", { className: "actions" }, ...all);
 }
 
-function otherTitle({ kind, events, about }) {
+// A change that was made elsewhere comes with no words of its own.
+function otherTitle(entry, all) {
+  const { kind, events, about } = entry;
   const isVoid = events.every(({ type }) => type === "record_voided");
-  return `${kind === "photo" ? t("Photo") : isVoid ? t("Void") : t("Correction")} · ${about}`;
+  const record = all.find((other) => isRecord(other) && dependsOn(entry, other));
+  const subject = about ?? (record && titleOf(record.kind, valuesOf(record.events), record.about));
+  return [kind === "photo" ? t("Photo") : isVoid ? t("Void") : t("Correction"), subject].filter(Boolean).join(" · ");
 }
 
 function recordLines(entry, trial, records) {
@@ -93,14 +99,14 @@ function item(entry, all, trial, who) {
     entry.kind === "photo"
       ? [thumbnail(idOf(entry))]
       : photos.map((photo) => thumbnail(idOf(photo), stateBadge(photo, all), isMendable(photo) && mayMend(photo, who.people) && button(photo, "discard", t("Remove"))));
-  const { occurred_at, made_by } = entry.events[0];
-  const heading = dotted(when(records[0]?.occurred_at ?? occurred_at), made_by !== who.recorder.name && made_by);
+  const { occurred_at, made_by } = { ...entry.events[0], ...records[0] };
+  const heading = dotted(when(occurred_at), made_by !== who.recorder.name && made_by);
   const form = byId(`${isRecord(entry) ? entry.kind : "shift"}-form`);
   return make(
     "li",
-    { className: entry.state },
+    { className: isOnHold(entry) ? "on-hold" : entry.state },
     make("p", { className: "heading" }, make("span", { className: "muted" }, heading), stateBadge(entry, all)),
-    ...(isRecord(entry) ? recordLines(entry, trial, records) : [make("strong", {}, otherTitle(entry))]),
+    ...(isRecord(entry) ? recordLines(entry, trial, records) : [make("strong", {}, otherTitle(entry, all))]),
     pictures.length > 0 && make("div", { className: "photos" }, ...pictures),
     !trial && make("a", { href: `/field/${encodeURIComponent(entry.trial)}` }, t("Trial {id}", { id: entry.trial })),
     entry.state === "refused" && make("p", { className: "problem" }, inPlainWords(form, problemOf(entry).detail)),

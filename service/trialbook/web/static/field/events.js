@@ -12,8 +12,11 @@ export function eventsOf(kind, { unfinished, ...values }, id, madeAt) {
   const dated = { ...values, occurred_at: new Date(values.occurred_at ?? madeAt).toISOString() };
   if (kind === "shift") return shiftEvents(dated, id);
   if (kind === "repair") return [{ ...dated, type: "repair_logged", id, ...(unfinished && { finished: false }) }];
-  return [{ ...dated, type: "fault_reported", id, related: !values.unrelated_reason }];
+  const unsure = values.severity === "unsure" && { severity: "general", severity_unsure: true };
+  return [{ ...dated, ...unsure, type: "fault_reported", id, related: !values.unrelated_reason }];
 }
+
+export const chosenSeverity = ({ severity, severity_unsure }) => (severity === "general" && severity_unsure ? "unsure" : severity);
 
 // As a datetime-local field holds it.
 function localTime(moment) {
@@ -24,7 +27,7 @@ function localTime(moment) {
 // A reading and its shift become one set of values again.
 export function valuesOf(records) {
   const values = Object.assign({}, ...[...records].reverse());
-  return { ...values, occurred_at: localTime(values.occurred_at), unfinished: values.finished === false };
+  return { ...values, severity: chosenSeverity(values), occurred_at: localTime(values.occurred_at), unfinished: values.finished === false };
 }
 
 export const voidsOf = (records, reason, id) =>

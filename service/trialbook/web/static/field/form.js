@@ -1,23 +1,30 @@
 // The open form: its draft, its photos, and the questions before it is saved.
+import { Refusal } from "../api.js";
 import { attempt } from "../forms.js";
 import { fillForm, showProblem } from "../values.js";
 import { t } from "../words.js";
 import { fitToMachine, showChoices } from "./choices.js";
 import { timeNow } from "./clock.js";
-import { checkWorkLiesWithin, doubtsAbout } from "./doubts.js";
-import { draftOf, dropDraft, keepDraft } from "./drafts.js";
+import { checkNoneIsNegative, checkWorkLiesWithin, doubtsAbout } from "./doubts.js";
+import { adoptDraft, draftOf, dropDraft, keepDraft, typedIn } from "./drafts.js";
 import { byId, make } from "./elements.js";
 import { KINDS_OF_RECORD } from "./events.js";
+import { lastReading } from "./meters.js";
 import { takeIn, thumbnail } from "./photos.js";
+import { presentName } from "./standing.js";
 import { dropPhoto, entries, idOf } from "./store.js";
-import { saveTask } from "./tasks.js";
+import { noteMachine, saveTask } from "./tasks.js";
 import { thresholdsOf } from "./thresholds.js";
 import { inUsualUnits, readValues, rememberUnit } from "./units.js";
 import { problemOf } from "./wording.js";
 
-let open; // { task, form, draftName, before, photos }
+let open; // { task, form, draftName, draftMachine, chosen, offered, before, photos, asked }
 
-const keep = () => keepDraft(open.draftName, open.form, open.photos);
+function keep(kept = open) {
+  const machine = kept.task.entry ? "" : (kept.chosen.machine ?? kept.task.atHand ?? "");
+  keepDraft(kept.draftName, { machine, typed: typedIn(kept.form), photos: kept.photos }, kept.draftMachine);
+  kept.draftMachine = machine;
+}
 
 function showPhotos() {
   const remover = (value) => make("button", { type: "button", value, className: "remove" }, t("Remove"));
@@ -30,6 +37,7 @@ function showReason() {
 }
 
 function showDoubts(doubts) {
+  open.asked = doubts;
   const place = open.form.querySelector(".doubts");
   place.querySelector("div").replaceChildren(...doubts.map((text) => make("p", {}, text)));
   place.hidden = !doubts.length;
@@ -37,56 +45,112 @@ function showDoubts(doubts) {
   if (doubts.length) place.focus();
 }
 
+// The latest records, without those of the entry that is being changed.
+const otherRecords = ({ trial, entry }) => trial.recent.filter((record) => !entry || record.entry !== idOf(entry));
+
+// When it happened, if not now. The form holds a record's own time only to the minute.
+function timeOf({ entry, records, values, needsReason }, typed) {
+  const isAsRecorded = entry && (typed ? typed === values.occurred_at : needsReason);
+  const time = isAsRecorded ? records[0].occurred_at : typed || entry?.madeAt;
+  return time ? new Date(time).getTime() : undefined;
+}
+
+// A reading is compared with the one before it.
+function trialAt(task, time) {
+  const earlier = (machine) => (machine.reading == null ? machine : { ...machine, ...lastReading(machine, otherRecords(task), time) });
+  return time ? { ...task.trial, machines: task.trial.machines.map(earlier) } : task.trial;
+}
+
+const fit = () => fitToMachine(open.form, trialAt(open.task, timeOf(open.task, open.form.elements.occurred_at?.value)));
+
 function fill(values) {
   fillForm(open.form, values);
-  fitToMachine(open.form, open.task.trial);
+  fit();
+}
+
+// Only when they differ: redrawing under a finger would swallow the tap.
+function offerChoices() {
+  const { task: { trial }, chosen, form } = open;
+  chosen.machine = presentName(trial, chosen.machine);
+  const offered = JSON.stringify([trial.machines.map(({ id }) => id), trial.off_test, trial.open_faults, trial.components, trial.needs, trial.judges_area]);
+  if (offered !== open.offered) showChoices(form, trial, chosen);
+  open.offered = offered;
 }
 
 // Gives the form, for the caller to show.
 export function openForm(task) {
   const form = byId(`${task.kind}-form`);
-  const draftName = JSON.stringify([task.recorder.id, task.trial.id, task.kind, task.entry ? idOf(task.entry) : task.target]);
-  const draft = draftOf(draftName);
-  open = { task, form, draftName, photos: draft?.photos ?? [] };
-  showChoices(form, task.trial, task.usualMachine);
+  const subject = [task.trial.id, task.kind, task.entry ? idOf(task.entry) : task.target];
+  const draftName = JSON.stringify([task.recorder.name, ...subject]);
+  adoptDraft(JSON.stringify(subject), draftName);
+  const draft = draftOf(draftName, task.atHand);
+  const chosen = task.chosen ?? { machine: task.values.machine, fault: task.values.fault };
+  open = { task, form, draftName, draftMachine: draft?.machine, chosen, photos: draft?.photos ?? [] };
+  offerChoices();
   showReason();
   fill(inUsualUnits(form, task.values));
   open.before = readValues(form);
-  // The label that was just scanned says more than a draft.
-  if (draft) fill({ ...draft.typed, ...(task.isLabelled && { machine: task.usualMachine }) });
+  if (draft) {
+    const { machine, fault, ...typed } = draft.typed;
+    Object.assign(open, { offered: undefined, chosen: { machine: machine || chosen.machine, fault: fault ?? chosen.fault } });
+    offerChoices();
+    fill(typed);
+  }
   showPhotos();
   showDoubts([]);
   form.querySelector("[data-subject]").textContent = task.subject ?? (task.entry ? t("You are changing an entry.") : "");
   form.querySelector("[data-restored]").hidden = !draft;
-  form.querySelector("details")?.toggleAttribute("open", Boolean(draft?.typed.occurred_at) && !task.entry);
+  const hasMore = [...form.querySelectorAll("details input")].some(({ name, value }) => value && !(task.entry && name === "occurred_at"));
+  form.querySelector("details")?.toggleAttribute("open", hasMore);
   if (task.entry?.state === "refused" && task.kind === task.entry.kind) showProblem(form, problemOf(task.entry));
   return form;
 }
 
+// Takes in what the server has said since the form was opened, and keeps all that was typed.
+export function refreshForm({ kind, trial, recorder }) {
+  if (open?.task.kind !== kind || open.form.hidden) return;
+  Object.assign(open.task, { trial, recorder });
+  offerChoices();
+  fit();
+}
+
 // In a correction, only what the change brings about is asked.
 async function doubtsOf(values) {
-  const { kind, trial, entry, needsReason } = open.task;
-  if (!KINDS_OF_RECORD.includes(kind)) return [];
+  const { task } = open;
+  if (!KINDS_OF_RECORD.includes(task.kind)) return [];
+  checkNoneIsNegative(values);
   checkWorkLiesWithin(values);
   const { madeAt: now } = await timeNow();
-  const others = trial.recent.filter((record) => !entry || record.entry !== idOf(entry));
   const about = (each) => {
-    const machine = trial.machines.find(({ id }) => id === each.machine);
-    return doubtsAbout(kind, each, { machine, time: each.occurred_at ?? entry?.madeAt ?? now, now, others, thresholds: thresholdsOf(trial) });
+    const time = timeOf(task, each.occurred_at);
+    const machine = trialAt(task, time).machines.find(({ id }) => id === each.machine);
+    return doubtsAbout(task.kind, each, { machine, time: time ?? now, now, others: otherRecords(task), thresholds: thresholdsOf(task.trial) });
   };
-  const settled = needsReason ? about(open.before) : [];
+  const settled = task.needsReason ? about(open.before) : [];
   return about(values).filter((doubt) => !settled.includes(doubt));
 }
 
-async function save(isSure, onSaved) {
+// Fresh data may have taken away what was chosen, or there may be no choice left.
+function checkIsChosen({ machine, fault }) {
+  const { kind } = open.task;
+  if (kind === "repair" && !fault) throw new Refusal({ detail: t("Choose the fault first.") });
+  if (["shift", "fault"].includes(kind) && !machine) throw new Refusal({ detail: t("Choose the machine first.") });
+}
+
+// `confirmed` are the questions to which the operator has said yes.
+async function save(confirmed, page) {
+  const saving = open;
+  await page.whenFresh();
+  if (open !== saving || open.form.hidden || !open.form.reportValidity()) return undefined;
   showDoubts([]);
   const values = readValues(open.form);
-  const doubts = isSure ? [] : await doubtsOf(values);
-  if (doubts.length) return showDoubts(doubts);
+  checkIsChosen(values);
+  const doubts = await doubtsOf(values);
+  if (doubts.some((doubt) => !confirmed.includes(doubt))) return showDoubts(doubts);
   await saveTask(open.task, values, open.before, open.photos).finally(showReason);
-  dropDraft(open.draftName);
+  dropDraft(saving.draftName, saving.draftMachine);
   navigator.storage?.persist?.();
-  return onSaved();
+  return page.onSaved();
 }
 
 async function addPhotos(input) {
@@ -96,7 +160,7 @@ async function addPhotos(input) {
   const there = (await entries()).filter(({ kind, events }) => kind === "photo" && events[0].target === target).length;
   for (const file of files) {
     into.photos.push(await takeIn(file, there + into.photos.length, thresholdsOf(into.task.trial).photos_on_a_record));
-    keepDraft(into.draftName, into.form, into.photos);
+    keep(into);
     showPhotos();
   }
 }
@@ -110,7 +174,7 @@ function removePhoto(id) {
 
 function leave(event) {
   if (open.photos.length && !confirm(t("Leave without saving? The photos will be lost."))) return event.preventDefault();
-  dropDraft(open.draftName);
+  dropDraft(open.draftName, open.draftMachine);
   return open.photos.forEach(dropPhoto);
 }
 
@@ -121,25 +185,35 @@ function takeChip(chip) {
   edited();
 }
 
-function edited() {
+function choose({ name, value }) {
+  open.chosen[name] = value || undefined;
+  open.form.querySelector("[data-missing]").hidden = true;
+  if (name !== "machine" || !value || open.task.entry) return;
+  noteMachine(open.task.trial, value);
+  history.replaceState(null, "", `#${open.task.kind}`); // or a reload would go back to the label's machine
+}
+
+function edited(control) {
+  if (["machine", "fault"].includes(control?.name)) choose(control);
   showDoubts([]);
-  fitToMachine(open.form, open.task.trial);
+  fit();
   keep();
 }
 
-export function listenToForms(onSaved) {
+// `page` has `onSaved`, and `whenFresh`, which resolves once the server has had its chance to speak.
+export function listenToForms(page) {
   for (const form of document.querySelectorAll("form[data-view]")) {
-    form.addEventListener("input", ({ target }) => target.type === "file" || edited());
+    form.addEventListener("input", ({ target }) => target.type === "file" || edited(target));
     form.addEventListener("change", ({ target }) => (target.type === "file" ? attempt(form, () => addPhotos(target)) : rememberUnit(target)));
     form.addEventListener("submit", (event) => {
       event.preventDefault();
-      attempt(form, () => save(false, onSaved));
+      attempt(form, () => save([], page));
     });
     form.addEventListener("click", (event) => {
       const control = event.target.closest("button, a");
       if (control?.matches(".chips button")) takeChip(control);
       else if (control?.matches(".remove")) removePhoto(control.value);
-      else if (control?.matches("[data-sure]")) attempt(form, () => save(true, onSaved));
+      else if (control?.matches("[data-sure]")) attempt(form, () => save(open.asked, page));
       else if (control?.matches("[data-unsure]")) showDoubts([]);
       else if (control?.matches("[data-leave]")) leave(event);
     });

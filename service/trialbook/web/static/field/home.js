@@ -3,15 +3,18 @@ import { t } from "../words.js";
 import { seemsReset } from "./clock.js";
 import { byId, make, say } from "./elements.js";
 import { lackedBy, mayChange } from "./entry-list.js";
+import { isOnHold } from "./queue.js";
 import { recordsOf } from "./standing.js";
 import { idOf } from "./store.js";
 import { rounded, when } from "./wording.js";
 
 export function showStatus(entries, link) {
   const count = (state, kind) => entries.filter((entry) => entry.state === state && (!kind || entry.kind === kind)).length;
-  const [waiting, photos, refused] = [count("waiting"), count("waiting", "photo"), count("refused")];
+  const onHold = entries.filter(isOnHold).length;
+  const [waiting, photos, refused] = [count("waiting"), count("waiting", "photo"), count("refused") - onHold];
   const counts = [
     refused && t("{count} to mend", { count: refused }),
+    onHold && t("{count} on hold", { count: onHold }),
     waiting > photos && t("{count} waiting", { count: waiting - photos }),
     photos && (photos === 1 ? t("1 photo waiting") : t("{count} photos waiting", { count: photos })),
   ].filter(Boolean);
@@ -19,7 +22,7 @@ export function showStatus(entries, link) {
     "signed-out": t("Your sign-in has ended. Entries are kept until you sign in again."),
     offline: t("No signal. Sending resumes by itself."),
   }[link];
-  byId("status").className = `status ${refused ? "bad" : advice ? "warn" : waiting ? "busy" : "good"}`;
+  byId("status").className = `status ${refused ? "bad" : advice || onHold ? "warn" : waiting ? "busy" : "good"}`;
   say(byId("status").querySelector("strong"), counts.join(t(", ")) || t("Nothing waiting"));
   say(byId("status").querySelector(".advice"), advice);
   byId("sign-in").hidden = link !== "signed-out";

@@ -6,7 +6,7 @@ import { makeContact } from "./contact.js";
 import { showDrivers } from "./drivers.js";
 import { byId } from "./elements.js";
 import { showEntries, showMoreSent } from "./entry-list.js";
-import { listenToForms, openForm } from "./form.js";
+import { listenToForms, openForm, refreshForm } from "./form.js";
 import { showClock, showStatus, showTrial } from "./home.js";
 import { ask } from "./network.js";
 import { knownPeople, recordAs, recorder } from "./people.js";
@@ -18,6 +18,8 @@ import { taskAt } from "./tasks.js";
 const RETRY_MS = 5000;
 const IDLE_MS = 10000;
 const UNSEEN_MS = 60000;
+// How long Save waits for the server's news when a label was just scanned, or the page has just come back.
+const FRESH_WAIT_MS = 4000;
 const YEAR_S = 365 * 24 * 3600;
 
 let trialId = decodeURIComponent(location.pathname.split("/")[2]);
@@ -41,8 +43,9 @@ function obstacle() {
 
 async function draw() {
   const clock = await lastClock();
-  who = { recorder: await recorder(), people: await knownPeople() };
-  [facts, kept] = await Promise.all([knownTrial(trialId), entries()]);
+  const before = who?.recorder.name;
+  const now = await Promise.all([recorder(), knownPeople(), knownTrial(trialId), entries()]);
+  [who, facts, kept] = [{ recorder: now[0], people: now[1] }, now[2], now[3]];
   const trial = facts && standing(facts, kept);
   showStatus(kept, contact.link);
   showDrivers(who.recorder, who.people, trialId);
@@ -51,6 +54,26 @@ async function draw() {
   showTrial(trial, kept, obstacle(), who);
   showEntries(kept, trial, who);
   if (facts && scanned) [location.hash, scanned] = [scanned, undefined];
+  // Another driver may have taken over in another tab, and must not get this one's form.
+  const task = taskNow();
+  if (task && before && before !== who.recorder.name) showView();
+  else if (task) refreshForm(task);
+}
+
+function taskNow() {
+  const task = facts && taskAt(location.hash, facts, kept);
+  return task && { ...task, recorder: who.recorder };
+}
+
+let fresh = Promise.resolve();
+const awaitingNews = [];
+
+function lookAgain() {
+  fresh = new Promise((resolve) => {
+    awaitingNews.push(resolve);
+    setTimeout(resolve, FRESH_WAIT_MS);
+  });
+  sync();
 }
 
 let syncing = false;
@@ -71,9 +94,11 @@ async function sync() {
   if (syncing) return;
   syncing = true;
   clearTimeout(timer);
+  const waiters = awaitingNews.splice(0);
+  const onProgress = () => draw().then(() => waiters.forEach((resolve) => resolve()));
   try {
-    contact = await makeContact({ openTrial: trialId, language, onProgress: draw });
-    await draw();
+    contact = await makeContact({ openTrial: trialId, language, onProgress });
+    await onProgress();
   } finally {
     syncing = false;
     const pause = contact.link === "offline" || isWaiting() ? RETRY_MS : document.hidden ? UNSEEN_MS : IDLE_MS;
@@ -90,9 +115,9 @@ function sendEvenIfShut() {
 }
 
 function showView() {
-  const task = facts && taskAt(location.hash, facts, kept);
-  const form = location.hash === "#drivers" ? byId("drivers-view") : task && openForm({ ...task, recorder: who.recorder });
-  if (location.hash !== "#drivers") afterSwap = task && !task.entry ? location.hash : "#home";
+  const task = taskNow();
+  const form = location.hash === "#drivers" ? byId("drivers-view") : task && openForm(task);
+  document.body.classList.toggle("in-form", Boolean(task));
   for (const view of document.querySelectorAll("[data-view]")) view.hidden = form ? view !== form : view.dataset.view !== "home";
   scrollTo(0, 0);
   // A form that could not be shown must leave the address, or its button would change nothing.
@@ -139,7 +164,7 @@ async function act(name, entry) {
 }
 
 function listen() {
-  listenToForms(saved);
+  listenToForms({ onSaved: saved, whenFresh: () => fresh });
   document.addEventListener("click", (event) => {
     if (event.target.closest("[aria-disabled=true]")) {
       event.preventDefault();
@@ -154,10 +179,15 @@ function listen() {
     showMoreSent();
     draw();
   });
-  addEventListener("hashchange", showView);
+  addEventListener("hashchange", ({ oldURL }) => {
+    const [left, isNewRecord] = [new URL(oldURL).hash, /^#(shift|fault|repair)\b/];
+    afterSwap = isNewRecord.test(left) ? left : "#home";
+    showView();
+    if (isNewRecord.test(location.hash) && location.hash.includes("/")) lookAgain();
+  });
   addEventListener("online", sync);
   addEventListener("offline", sync);
-  document.addEventListener("visibilitychange", () => (document.hidden ? isWaiting() && sendEvenIfShut() : sync()));
+  document.addEventListener("visibilitychange", () => (document.hidden ? isWaiting() && sendEvenIfShut() : lookAgain()));
 }
 
 // The installed app starts at /field/, which stands for the trial that was last open.
@@ -183,7 +213,7 @@ async function start() {
   if (!facts && location.hash.includes("/")) scanned = location.hash;
   showView();
   listen();
-  sync();
+  lookAgain();
 }
 
 start().catch(() =>

@@ -142,12 +142,14 @@ function credentialsOf(person, { csrf, people }) {
 
 /**
  * An entry goes as its maker's. If that sign-in has ended, whoever records now sends it, and it keeps the maker's name.
+ * After a restore, a change that another person made goes as the record's owner's, who is its `sender`.
  * @param {Made} entry
  * @param {Greeting} greeting
  */
 export function credentialsFor(entry, greeting) {
   const { people } = greeting;
-  const senders = [makerOf(entry, people), personWith(people, people.recording)];
+  const [maker, recording] = [makerOf(entry, people), personWith(people, people.recording)];
+  const senders = maker === recording && isEngineer(people) ? [maker] : [personWith(people, entry.sender), maker, recording];
   return senders.map((person) => credentialsOf(person, greeting)).find(Boolean);
 }
 

@@ -13,8 +13,18 @@ export async function takeIn(file, count, limit) {
   if (count >= limit) throw new Refusal({ detail: t("A record can have {limit} photos.", { limit }) });
   const scaled = await scalePhoto(file).catch(({ message }) => Promise.reject(new Refusal({ detail: message })));
   const id = newId();
-  await keepPhoto(id, await scaled.arrayBuffer()).catch(storageFull);
+  await keepPhoto(id, await bytesOf(scaled)).catch(storageFull);
   return id;
+}
+
+// iOS before 14.5 lacks Blob.arrayBuffer.
+function bytesOf(blob) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result);
+    reader.onerror = () => reject(new Refusal({ detail: t("There is not enough memory for this photo. Close other apps and try again.") }));
+    reader.readAsArrayBuffer(blob);
+  });
 }
 
 export function storageFull() {

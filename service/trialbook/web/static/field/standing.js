@@ -1,8 +1,9 @@
 // A trial as it now stands: what the server last said of it, and the phone's own entries on top.
+import { lastReading } from "./meters.js";
 import { idOf } from "./store.js";
 
 // What release 0.1 heard of a trial lacks these, until the next contact.
-const UNHEARD = { holds: [], revised: {}, locked: [], owners: {}, ruled: [], renamed: {}, recent: [], needs: [] };
+const UNHEARD = { holds: [], revised: {}, locked: [], owners: {}, off_test: [], ruled: [], renamed: {}, recent: [], needs: [] };
 const RECORD_TYPES = ["hours_logged", "meter_read", "fault_reported", "repair_logged"];
 
 const lookUp = (table, key, otherwise) => (Object.keys(table).includes(key) ? table[key] : otherwise);
@@ -24,8 +25,11 @@ function ownRecords(trial, entries) {
   const [heard, own, holds] = [new Map(), new Map(), new Set(trial.holds)];
   for (const entry of entries.filter((each) => each.trial === trial.id)) {
     const isRefused = entry.state === "refused";
-    for (const event of entry.events) {
-      const isHeard = holds.has(event.id);
+    for (const made of entry.events) {
+      const isHeard = holds.has(made.id);
+      // After a restore, not all that the server lacks goes again.
+      const event = isHeard || !entry.resend ? made : entry.resend.find(({ id }) => id === made.id);
+      if (!event) continue;
       if (!RECORD_TYPES.includes(event.type)) {
         if (!isHeard && !isRefused) apply(own, event);
         continue;
@@ -34,6 +38,7 @@ function ownRecords(trial, entries) {
       if (!fields || (isRefused && entry.of)) continue;
       const record = { ...fields, entry: entry.of ?? idOf(entry), isRefused, isCorrected: fields !== event || Boolean(entry.of) };
       if (record.machine) record.machine = presentName(trial, record.machine);
+      if (trial.ruled.includes(event.id)) delete record.severity_unsure;
       own.set(event.id, record);
       if (isHeard) heard.set(event.id, record);
     }
@@ -41,18 +46,15 @@ function ownRecords(trial, entries) {
   return { heard, own };
 }
 
-function withUnheard(machine, added, replaced) {
+function withUnheard(machine, added, replaced, recent) {
   const [plus, minus] = [added, replaced].map((records) => records.filter((each) => each.machine === machine.id && !each.isRefused));
   const change = (name) => [plus, minus].map((list) => list.reduce((sum, each) => sum + (each[name] ?? 0), 0)).reduce((a, b) => a - b);
-  // A correction moves the last reading only if it is of that reading.
-  const isLatest = ({ id, reading }) => reading !== undefined && !minus.some((old) => old.id === id && old.reading !== machine.reading);
-  const latest = plus.filter(isLatest).pop();
+  const last = [...plus, ...minus].some(({ reading }) => reading !== undefined) && lastReading(machine, recent);
   return {
     ...machine,
-    hours: machine.hours + (latest ? latest.reading - machine.reading : change("hours")),
+    ...last,
+    hours: machine.hours + (last ? last.reading - machine.reading : change("hours")),
     area: machine.area + change("area_hm2"),
-    reading: latest?.reading ?? machine.reading,
-    read_at: latest?.occurred_at ?? machine.read_at,
   };
 }
 
@@ -74,11 +76,12 @@ export function standing(facts, entries) {
   const { heard, own } = ownRecords(trial, entries);
   const added = [...own.values()].filter((record) => heard.get(record.id) !== record);
   const replaced = [...heard.values()].filter((record) => own.get(record.id) !== record);
+  const recent = [...trial.recent.filter(({ id }) => !heard.has(id) && !own.has(id)), ...own.values()];
   return {
     ...trial,
     own: [...own.values()],
-    recent: [...trial.recent.filter(({ id }) => !heard.has(id) && !own.has(id)), ...own.values()],
-    machines: trial.machines.map((machine) => withUnheard(machine, added, replaced)),
+    recent,
+    machines: trial.machines.map((machine) => withUnheard(machine, added, replaced, recent)),
     open_faults: openFaults(trial, own, [...added, ...replaced]),
     components: [...new Set([...added.map(({ component }) => component).reverse(), ...trial.components])].filter(Boolean),
   };

@@ -69,6 +69,15 @@ async function transact(names, mode, work) {
 export const entries = () => transact(["entries"], "readonly", (store) => store.getAll());
 export const addEntries = (added) => transact(["entries"], "readwrite", (store) => added.forEach((entry) => store.add(entry)));
 
+// Another tab may have added some of them.
+export const addMissingEntries = (added) =>
+  transact(["entries"], "readwrite", (store) => {
+    store.getAll().onsuccess = ({ target }) => {
+      const ids = new Set(target.result.map(idOf));
+      for (const entry of added) if (!ids.has(idOf(entry))) store.add(entry);
+    };
+  });
+
 // `change` sees the entry as it is now, whatever another tab did, and returns its new fields, null to drop it,
 // or undefined to leave it. The result is the entry as changed, null if it was dropped, or else undefined.
 export async function changeEntry(key, change) {

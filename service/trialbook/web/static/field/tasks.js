@@ -12,19 +12,25 @@ import { presentName, recordsOf, standing } from "./standing.js";
 import { addEntries, changeEntry, idOf } from "./store.js";
 import { faultTitle, titleOf } from "./wording.js";
 
-const MACHINE_KEY = "trialbook_machine";
+// The machine at hand is the one whose label was scanned, until another is chosen.
+const machineKey = (trial) => `trialbook_machine ${trial.id}`;
+export const noteMachine = (trial, machine) => sessionStorage.setItem(machineKey(trial), machine);
 
-// The machine whose label was scanned stays the usual one, until another is saved.
 function newRecord(kind, trial, own, labelled) {
-  if (labelled) sessionStorage.setItem(MACHINE_KEY, labelled);
-  const last = sessionStorage.getItem(MACHINE_KEY) ?? own.filter(({ values }) => values.machine).pop()?.values.machine;
-  return { kind, trial, values: {}, usualMachine: presentName(trial, last), isLabelled: Boolean(labelled) };
+  if (labelled) noteMachine(trial, labelled);
+  const atHand = presentName(trial, sessionStorage.getItem(machineKey(trial)) ?? undefined);
+  const last = presentName(trial, own.filter(({ values }) => values.machine).pop()?.values.machine);
+  const only = (list) => (list.length === 1 ? list[0] : undefined);
+  const usual = trial.machines.find(({ id }) => id === last) ?? only(trial.machines);
+  const fault = only(trial.open_faults);
+  const chosen = kind === "repair" ? { fault: fault && (atHand ?? fault.machine) === fault.machine ? fault.id : undefined } : { machine: atHand ?? usual?.id };
+  return { kind, trial, values: {}, atHand, chosen };
 }
 
 // The form must still offer the record's own machine or fault, even if that is withdrawn or repaired by now.
 function offering(trial, { machine, reading, meter_reading, fault }, about) {
   const has = (list, id) => id === undefined || list.some((each) => each.id === id);
-  const gone = { id: machine, hours: 0, reading: reading ?? meter_reading ?? null };
+  const gone = { id: machine, isOffTest: true, hours: 0, reading: reading ?? meter_reading ?? null };
   return {
     ...trial,
     machines: has(trial.machines, machine) ? trial.machines : [...trial.machines, gone],
@@ -48,7 +54,7 @@ export function taskAt(hash, facts, kept) {
   const id = escaped && new URLSearchParams(`id=${escaped}`).get("id");
   const own = kept.filter((entry) => entry.trial === facts.id);
   const trial = standing(facts, own);
-  if (KINDS_OF_RECORD.includes(verb)) return trial.machines.length ? newRecord(verb, trial, own, id) : undefined;
+  if (KINDS_OF_RECORD.includes(verb)) return trial.machines.length || id ? newRecord(verb, trial, own, id) : undefined;
   const machine = verb === "photo" && trial.machines.find(({ record }) => record === id);
   if (machine) return { kind: verb, trial, values: {}, target: id, subject: machine.id };
   const entry = own.find((each) => idOf(each) === id && KINDS_OF_RECORD.includes(each.kind));
@@ -73,7 +79,7 @@ async function mend(task, values, now) {
   // With no time typed, an entry whose time was lost is of this moment.
   const time = entry.problem?.code === "time_unknown" ? now : { madeAt: entry.madeAt };
   const mended = recordEntry(task, values, idOf(entry), { ...time, maker: entry.events[0].made_by });
-  const fields = { ...mended, ...time, language, state: "waiting", problem: undefined };
+  const fields = { ...mended, ...time, language, state: "waiting", problem: undefined, resend: undefined };
   if (await changeEntry(entry.key, (kept) => (isMendable(kept) ? fields : undefined)).catch(storageFull)) return;
   task.needsReason = true;
   throw new Refusal({ field: "reason", detail: t("It has been sent meanwhile. Say why it is corrected, and save again.") });
@@ -102,7 +108,7 @@ export async function saveTask(task, { reason, caption, ...values }, before, pho
     await mend(task, values, now);
   } else {
     added.push(recordEntry(task, values, target, made));
-    if (values.machine) sessionStorage.setItem(MACHINE_KEY, values.machine);
+    if (values.machine) noteMachine(task.trial, values.machine);
   }
   for (const id of photos) {
     const event = { type: "photo_attached", id, target, occurred_at: new Date(now.madeAt).toISOString(), ...(caption && { caption }) };

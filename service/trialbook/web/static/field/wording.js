@@ -1,5 +1,6 @@
 // Entries, times and refusals in the operator's words.
 import { isolated, t } from "../words.js";
+import { chosenSeverity } from "./events.js";
 
 export const rounded = (value) => Number(value.toFixed(2));
 
@@ -19,7 +20,7 @@ export function when(moment) {
 const severityName = (code) => document.querySelector(`[data-severity="${code}"]`).textContent;
 export const dotted = (...parts) => parts.filter(Boolean).map(isolated).join(" · ");
 
-export const faultTitle = ({ machine, severity, component }) => dotted(machine, severityName(severity), component);
+export const faultTitle = (fault) => dotted(fault.machine, severityName(chosenSeverity(fault)), fault.component);
 
 // `about` is the title of a repair's fault.
 export function titleOf(kind, values, about) {
@@ -38,7 +39,10 @@ export const detailsOf = ({ work_hours, area_hm2, repair_hours, unfinished }) =>
   );
 
 // The phone's own findings come without text, since the service worker has no words. Some of the API's name ids.
-export function problemOf({ problem }) {
+export function problemOf({ problem, kind, wasSent }) {
+  if (kind === "change" && wasSent && problem.code !== "trial_closed") {
+    return { detail: t("A restore of the server lost this change, and this phone cannot make it again. The engineer has been told.") };
+  }
   const detail = {
     time_unknown: t("The phone’s clock was wrong when this was saved. Tap Mend, and give the time."),
     other_log: t("The trial has been opened anew, without this entry. Retry if it belongs there, or else discard it."),
