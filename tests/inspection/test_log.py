@@ -80,7 +80,7 @@ def test_an_amendment_judges_the_records_again_but_orphans_none(bench):
     refused(
         bench.try_record(amend(configuration={"running_gear": "tracked"})), 409, "amendment_unfits_record"
     )
-    refused(bench.try_record(amend(samples=["1", "3"])), 409, "amendment_unfits_record")
+    refused(bench.try_record(amend(samples=["3", "1"])), 409, "amendment_unfits_record")
     refused(bench.try_record(*[amend(place=str(n)) for n in range(50)]), 409, "too_many_amendments")
 
 

@@ -4,7 +4,7 @@ import pytest
 
 from tests.inspection.machines import CULTIVATOR, HARVESTER, TILLER, all_conforming, checked, items, record
 from tests.support import events
-from tests.support.client import refused
+from tests.support.client import bearer, ok, refused
 
 # Checks that can be failed, by class. One that needs readings is excused from them by failing.
 FAILABLE = {
@@ -152,3 +152,32 @@ def test_machines_that_were_rejected_before_are_known_again(bench):
     assert warned(bench.open(id="other", model="4GD-12", samples=["H-01", "H-02"])) == []
     assert warned(bench.open(id="fresh", model="4GD-10", samples=["H-03", "H-04"])) == []
     assert bench.api.get("/v1/inspections/early").json() == early
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "samples", "is_said"),
+    [
+        ("North Works", "South Works", None, False),
+        ("North Works", "South Works", ["H-01", "H-02"], False),
+        ("North Works", None, None, False),
+        ("North Works", None, ["H-01", "H-02"], True),
+        ("North Works", "north works Ltd", None, True),
+    ],
+)
+def test_a_rejection_is_not_laid_at_another_makers_door(bench, first, second, samples, is_said):
+    rejected = bench.open(model="4GD-10", maker=first, samples=samples)
+    bench.record(checked("emissions", rejected["samples"][0]))
+    again = bench.open(id="again", model="4GD-10", maker=second, samples=samples)
+    assert warned(again) == [("rejected_before", ["i1"])] * is_said
+
+
+def test_a_limited_token_is_not_told_which_inspection_rejected_the_machine(bench):
+    same = {"model": "4GD-10", "samples": ["H-01", "H-02"]}
+    bench.open(id="secret-lot", **same)
+    ok(bench.api.post("/v1/inspections/secret-lot/events", json=checked("emissions", "H-01")), 201)
+    bench.trial()
+    assert warned(bench.open(trial="t1", **same)) == [("rejected_before", ["secret-lot"])]
+    witness = bearer(bench.api.token("witness", ["t1"]))
+    for address in ("/v1/inspections/i1", "/inspections/i1", "/v1/inspections/i1/report"):
+        text = bench.api.get(address, headers=witness).text
+        assert "rejected before, in another inspection" in text and "secret-lot" not in text

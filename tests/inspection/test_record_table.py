@@ -147,6 +147,29 @@ def test_a_harvesters_type_inspection_takes_three_saves(desk):
     assert [each["conforming"] for each in run["earlier_runs"] + run["findings"]] == [False, True]
 
 
+def test_a_pasted_average_is_no_reading(desk):
+    bench, browse = desk
+    bench.open(CULTIVATOR)
+    table = Table(browse())
+    table.page.goto("/inspections/i1/record")
+    cells, five = table.cells("row_discharges_g"), ["480", "520", "455", "530", "510"]
+    row = "\t".join(five)
+    for text in (
+        f"第1次\t第2次\t第3次\t第4次\t第5次\t平均值\r\n{row}\t499\r\n",
+        f"次数\t1\t2\t3\t4\t5\t平均 (g)\t变异系数/%\n排肥量\t{row}\t499\t6.2",
+        "\n".join([*(f"{n}\t{each}" for n, each in enumerate(five, 1)), "平 均 值\t499"]),
+        "\n".join([*(f"Run {n}\t{each}" for n, each in enumerate(five, 1)), "Total\t2495", "Mean\t499"]),
+        "\n".join([*five, "平均值", "499"]),
+        f"{row}\t平均值：499",
+    ):
+        cells.evaluate_all("all => all.forEach((each) => (each.value = ''))")
+        table.paste("row_discharges_g", text)
+        assert cells.evaluate_all("all => all.map((each) => each.value)") == five + [""] * 5, text
+    expect(table.page.locator("#toast")).to_contain_text("An average or a total is left out")
+    table.paste("row_discharges_g", f"{row}\t499\n{row}\t499")
+    expect(table.outcome("row_variation")).to_contain_text("499 g, is the average of the others")
+
+
 def test_on_a_phone_mistakes_are_shown_and_nothing_typed_is_lost(desk):
     bench, browse = desk
     bench.open(CULTIVATOR)

@@ -90,3 +90,19 @@ def test_an_unrelated_consequence_is_left_out_with_its_time_its_severity_and_its
 def test_an_operator_who_calls_a_consequence_unrelated_is_asked_about():
     desk = harvester().send(*faults(5)).send(SIXTH | UNRELATED, by=DRIVER)
     assert desk.asked() == {"fault_unrelated": [("x",)]}
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "status"),
+    [
+        (fault(on=day(15), component="belt", repair_hours=1), 409),  # the minor fault is then decisive
+        (fault("minor", on=day(1), component="lamp", repair_hours=0.2), 409),  # and here it is sent twice
+        (fault("minor", on=day(15), component="belt", repair_hours=0.2), 201),
+    ],
+)
+def test_a_stale_page_confirms_no_fault_on_which_a_question_has_opened(api, meanwhile, status):
+    api.open()
+    minor = fault("minor", id="x", on=day(1), component="lamp", repair_hours=0.2)
+    seen = api.record(enrol(), *days(20), *faults(4), minor)["version"]
+    api.record(meanwhile)
+    assert api.try_record(ruling("f1"), ruling("x", "minor"), seen=seen).status_code == status

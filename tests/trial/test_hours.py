@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 from tests.support.client import refused
-from tests.support.events import correct, enrol, fault, reading, replacement, shift, void
+from tests.support.events import correct, enrol, fault, reading, rename, replacement, shift, void
 
 
 def codes(api):
@@ -207,3 +207,17 @@ def test_published_lower_bounds(api, hours, faults, confidence, bound):
     api.open("custom")
     api.record(enrol(), shift(hours), *[fault()] * faults)
     assert api.metrics(confidence=confidence)["mtbf_lower_hours"] == bound
+
+
+def test_machines_whose_names_differ_only_in_how_they_are_typed_get_a_warning(api):
+    def warned():
+        return [each["subjects"] for each in api.metrics()["warnings"] if each["code"] == "similar_machines"]
+
+    api.open()
+    api.record(enrol("M1"), enrol("M11"), enrol("M1-1"))
+    assert warned() == []
+    api.record(enrol("m1", id="small"), enrol("Ｍ-1"))
+    assert warned() == [["M1", "m1", "Ｍ-1"]]
+    assert "differ only in how they are typed" in api.get("/trials/t1/machines").text
+    api.record(void("small"), rename("M1", "M2"))
+    assert warned() == []

@@ -114,7 +114,7 @@ def create_inspection(
     if not open_inspection(service.logbook, service.standards, service.settings.timezone, new, caller):
         check_sees_inspection(service.logbook, caller, new.id)
         response.status_code = 200
-    return inspection_detail(service.logbook, new.id)
+    return inspection_detail(service.logbook, new.id, caller=caller)
 
 
 @router.get("/v1/inspections", response_model=Page[InspectionCard, str])
@@ -130,9 +130,11 @@ def list_inspections(
 @router.get("/v1/inspections/{inspection}")
 @needs("viewer")
 @cached(ALL_LOGS)
-def get_inspection(service: TheService, id: InspectionId, version: Version = None) -> InspectionDetail:
+def get_inspection(
+    service: TheService, caller: TheCaller, id: InspectionId, version: Version = None
+) -> InspectionDetail:
     """Every item with its limits and findings, the count of each class, the verdict and what is missing."""
-    return inspection_detail(service.logbook, id, version)
+    return inspection_detail(service.logbook, id, version, caller=caller)
 
 
 @router.post(

@@ -7,6 +7,7 @@ from trialbook.core import times
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import ENVELOPE, Event
 from trialbook.core.inputs import parse
+from trialbook.core.questions import record_number
 from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, RecordVoided
 from trialbook.inspection.events import (
@@ -23,7 +24,8 @@ from trialbook.inspection.refusals import refuse
 from trialbook.inspection.reliability import TrialCopy
 from trialbook.inspection.scheme import Item, Scheme
 from trialbook.inspection.state import InspectionState, Record, assess
-from trialbook.inspection.terms import Terms, merged, resolve_terms
+from trialbook.inspection.terms import Terms, merged, renumbered, resolve_terms, sample_name
+from trialbook.language import Text
 from trialbook.trial.model.rules import StandardTerms
 
 # Each stores the items anew and judges every record again.
@@ -127,7 +129,7 @@ def fit(terms: Terms, fields: Event) -> Record:
         raise refuse("unknown_sample", sample=fields["sample"], known=", ".join(terms.machines))
     item = terms.items.get(fields["item"])
     if item is None:
-        raise refuse("unknown_item", item=fields["item"], known=", ".join(terms.items))
+        raise refuse("unknown_item", item=fields["item"])
     if item.from_trial:
         raise refuse("item_from_trial", item=item.name.text)
     if item.readings_from:
@@ -175,12 +177,29 @@ def _amendment(inspection: InspectionState, draft: InspectionAmended) -> Event:
         raise refuse("too_many_amendments", limit=MAX_AMENDMENTS)
     before, changes = inspection.terms.particulars, draft.sent()["changes"]
     terms = resolve_terms(inspection.scheme, inspection.inspection_kind, merged(before.model_dump(), changes))
+    renamed = renumbered(inspection.terms, terms)
     for record in inspection.live_records():
-        try:
-            fit(terms, record.fields)
-        except Problem as problem:
-            raise refuse("amendment_unfits_record", id=record.fields["id"], why=problem.message) from None
-        if (record.place[0] == before.spare) != (record.place[0] == terms.particulars.spare):
-            raise refuse("sample_role_fixed", sample=record.place[0])
+        _check_still_fits(inspection, record, terms, renamed.get(record.place[0], record.place[0]))
     defaults = terms.particulars.model_dump(include={"samples", "spare"} & changes.keys())
-    return {"changes": changes | defaults, "items": terms.stored_items()}
+    stored = {"changes": changes | defaults, "items": terms.stored_items()}
+    return stored | {"renamed": renamed} if renamed else stored
+
+
+def _check_still_fits(inspection: InspectionState, record: Record, terms: Terms, sample: str) -> None:
+    """`sample` is what the record's machine is called under the new terms."""
+    was, item = record.place
+    why = None
+    if sample not in terms.machines:
+        why = Text("Its sample would be gone. To change a serial number, put the new one in its place.")
+    elif item not in terms.items:
+        why = Text("That item would not apply to this machine.")
+    else:
+        try:
+            fit(terms, record.fields | {"sample": sample})
+        except Problem as problem:
+            why = problem.message
+    if why:
+        name, number = inspection.terms.items[item].name.text, record_number(record.fields["sequence"])
+        raise refuse("amendment_unfits_record", record=number, item=name, sample=sample_name(was), why=why)
+    if (was == inspection.terms.particulars.spare) != (sample == terms.particulars.spare):
+        raise refuse("sample_role_fixed", sample=sample_name(was))

@@ -7,6 +7,7 @@ from trialbook.core.hash_chain import Event
 from trialbook.core.questions import record_number
 from trialbook.inspection.ranges import EntryUnit
 from trialbook.inspection.state import InspectionState
+from trialbook.inspection.terms import sample_name
 from trialbook.language import Text, joined, pgettext, verbatim
 from trialbook.language.rounding import shown
 from trialbook.trial.views import names
@@ -58,7 +59,7 @@ def in_words(inspection: InspectionState, event: Event) -> Text:
     item = inspection.terms.items.get(place[1] or "")
     about, details = None, []
     if item and number:
-        description = joined([item.name.text, Text("Sample {id}").fill(id=place[0])])
+        description = joined([item.name.text, Text("Sample {id}").fill(id=sample_name(place[0] or ""))])
         about = Text("{number} ({description})").fill(number=record_number(number), description=description)
         values = event.get("changes", event)
         for reading in item.readings:

@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from trialbook.core.serials import plain_name
 from trialbook.inspection.alterations import origin_and_alterations
 from trialbook.inspection.configuration import Configuration
 from trialbook.inspection.findings import Finding, all_of
@@ -40,6 +41,9 @@ _WARNINGS = {
     "rejected_before": Text(
         "The same model, with one or more of these serial numbers, was rejected before, in inspection {subjects}."
     ),
+    "similar_samples": Text(
+        "These serial numbers differ only in how they are typed: {subjects}. Check that they are not one machine."
+    ),
     "reopened_after_rejection": Text("This inspection was closed as rejected, and then reopened."),
     "run_to_repeat": Text(
         "Not conforming: {subjects}. Mend the machine and run it again. It is not accepted until a run conforms."
@@ -59,6 +63,10 @@ class InspectionWarning(BaseModel):
 
     def worded(self, names: Sequence[Text] = ()) -> Text:
         """With `names` in place of the subjects' ids."""
+        if self.code == "rejected_before" and not self.subjects:  # the reader may not see that inspection
+            return Text(
+                "The same model, with one or more of these serial numbers, was rejected before, in another inspection."
+            )
         return _WARNINGS[self.code].fill(subjects=listed(names or self.subjects))
 
 
@@ -200,6 +208,10 @@ def _warnings(
 ) -> Iterator[InspectionWarning]:
     if deviations:
         yield warning("altered_standard", [deviations[0].standard or ""])
+    machines = inspection.terms.machines
+    plain = list(map(plain_name, machines))
+    if alike := [name for name, each in zip(machines, plain, strict=True) if plain.count(each) > 1]:
+        yield warning("similar_samples", alike)
     trials = [link.trial for link in inspection.links.values() if link]
     if unfinished := [trial.id for trial in trials if None in trial.met.values()]:
         yield warning("linked_trial_unfinished", unfinished)

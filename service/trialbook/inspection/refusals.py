@@ -32,7 +32,9 @@ _REFUSALS: dict[str, tuple[type[Refusal], str | None, Text]] = {
     "unknown_item": (
         Refusal,
         "item",
-        Text("No item '{item}' applies to this machine in this kind of inspection. Choose one of: {known}."),
+        Text(
+            "No item '{item}' applies to this machine in this kind of inspection. The inspection lists its items."
+        ),
     ),
     "item_from_trial": (
         Refusal,
@@ -92,7 +94,7 @@ _REFUSALS: dict[str, tuple[type[Refusal], str | None, Text]] = {
     "amendment_unfits_record": (
         Conflict,
         "changes",
-        Text("Record '{id}' would no longer fit, so void it first. {why}"),
+        Text("“{item}” of sample {sample} ({record}) would no longer fit, so void it first. {why}"),
     ),
     "sample_role_fixed": (
         Conflict,

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from pydantic import BaseModel, Field
 
 from trialbook.core.errors import Problem, Refusal
+from trialbook.core.serials import plain_name
 from trialbook.inspection.findings import Finding, all_of, measure
 from trialbook.inspection.scheme import Item
-from trialbook.inspection.serials import plain_name
 from trialbook.inspection.trial_account import TrialAccount, TrialMachine, account_of
 from trialbook.language import Text, listed
 from trialbook.trial.figures.deviations import Deviation, deviations

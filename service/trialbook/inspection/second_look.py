@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from trialbook.core.serials import plain_name
 from trialbook.core.times import local
 from trialbook.inspection.questions.particulars import condition_slip, row_for, short_of
 from trialbook.inspection.scheme import Scheme
-from trialbook.inspection.serials import plain_name
 from trialbook.inspection.state import InspectionState
 from trialbook.language import Text, listed
 from trialbook.topics.particulars import Particulars, Sampling

@@ -96,6 +96,7 @@ class InspectionState(Questioned):
         self.rejected_since: str | None = None
         self.closed_as_rejected: dict[int, str] = {}  # by the closing's sequence: since when it was rejected
         self._amended_by: dict[str, str] = {}  # the id of the last amendment of each dotted field
+        self._entered_as: dict[str, str | None] = {}  # by record: its sample's number before an amendment
         self._numbers = {opening["id"]: 1}
         self.particulars = self._add_topic(ParticularsTopic())
         self.issuing = self._add_topic(Issuing(self.particulars))
@@ -121,6 +122,14 @@ class InspectionState(Questioned):
     def standing(self, id: str) -> Event | None:
         record = self.record(id)
         return None if record is None else record.fields
+
+    def edition(self, id: str) -> object:
+        """A new serial number changes no reading, so the answers about them hold."""
+        record = self.record(id)
+        return canonical(self._as_entered(record) if record else {})
+
+    def _as_entered(self, record: Record) -> Event:
+        return record.fields | {"sample": self._entered_as.get(record.fields["id"]) or record.place[0]}
 
     def number_of(self, id: str) -> int | None:
         return self._numbers.get(id)
@@ -215,6 +224,8 @@ class InspectionState(Questioned):
         self.journal.put(self.runs, old.place, self._other_runs(old))
         if "changes" in event:
             new = merged(old.fields, event["changes"])
+            if new["sample"] != old.place[0]:
+                self.journal.put(self._entered_as, event["target"], None)
             self._store(new)
         else:
             new = merged(old.fields, dict.fromkeys(("readings", "conforming", "note")))
@@ -234,11 +245,24 @@ class InspectionState(Questioned):
         before = self.terms.particulars.model_dump()
         after = merged(before, event["changes"])
         self.journal.set(self, "terms", self._terms(after, event["items"]))
+        for old, new in event.get("renamed", {}).items():
+            self._rename(old, new)
         for record in self.live_records():
             self._store(record.fields)
         self._note(event, before, after)
         for name in self.revisions[event["sequence"]].after:
             self.journal.put(self._amended_by, name, event["id"])
+
+    def _rename(self, old: str, new: str) -> None:
+        """Its records, photos and particulars follow."""
+        for place in [place for place, runs in self.runs.items() if runs and place[0] == old]:
+            runs = self.runs[place]
+            self.journal.put(self.runs, place, ())
+            for record in runs:
+                self.journal.put(self._entered_as, record.fields["id"], self._as_entered(record)["sample"])
+                self._store(record.fields | {"sample": new})
+        self.photos.move(self, sample_target(old), sample_target(new))
+        self.particulars.rename(self, old, new)
 
     def _note(
         self, event: Event, before: Event, after: Event, sample: str | None = None, item: str | None = None

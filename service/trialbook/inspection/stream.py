@@ -10,7 +10,7 @@ from trialbook.inspection.event_words import in_words
 from trialbook.inspection.events import EVENT_MODELS
 from trialbook.inspection.overview import card_of, detail
 from trialbook.inspection.questions import doubts
-from trialbook.inspection.questions.decisive import decisive, on_event, on_everything
+from trialbook.inspection.questions.decisive import Decisive, on_event, on_everything
 from trialbook.inspection.state import InspectionState
 from trialbook.language import Text
 from trialbook.topics.questions import Doubt, ObjectionRaised
@@ -28,7 +28,7 @@ class Inspection(InspectionState):
         return doubts(self)
 
     def _turns_on(self, id: str) -> bool:
-        return decisive(self, on_everything if id == self.opening["id"] else on_event(self, id))()
+        return Decisive(self, on_everything if id == self.opening["id"] else on_event(self, id))()
 
     def in_words(self, event: Event) -> Text:
         return in_words(self, event)

@@ -11,9 +11,9 @@ from trialbook.inspection.events import InspectionParticulars
 from trialbook.inspection.refusals import refuse
 from trialbook.inspection.scheme import Item, Kind, Scheme
 from trialbook.inspection.selection import select
-from trialbook.language import Text
+from trialbook.language import Text, pgettext
 
-_UNNAMED_SPARE = "spare"
+UNNAMED_SPARE = "spare"
 _TOO_FEW = Text("A type inspection needs at least {least} samples (clause {clause}). Name more in samples.")
 _TWICE = Text("samples and spare name one machine twice. Give each its own serial number.")
 _NO_RETEST = Text("This inspection has no retest, and so no spare. Remove spare.")
@@ -36,7 +36,7 @@ class Terms:
 
     @property
     def spare_is_named(self) -> bool:
-        return self.particulars.spare not in (None, _UNNAMED_SPARE)
+        return self.particulars.spare not in (None, UNNAMED_SPARE)
 
     @property
     def rows(self) -> int:
@@ -48,6 +48,23 @@ class Terms:
 
     def stored_items(self) -> list[dict[str, Any]]:
         return [item.model_dump(exclude_none=True) for item in self.items.values()]
+
+
+def sample_name(sample: str) -> Text | str:
+    """As people read it. A spare that was given no serial number has a word for its id."""
+    return pgettext("one with no serial number", "spare") if sample == UNNAMED_SPARE else sample
+
+
+def renumbered(before: Terms, after: Terms) -> dict[str, str]:
+    """The machines whose serial number an amendment changes: a new one stands in the place of one that is gone."""
+    places = (
+        list(zip(before.samples, after.samples, strict=False))
+        if len(after.samples) >= len(before.samples)
+        else []
+    )
+    if before.particulars.spare and after.particulars.spare:
+        places.append((before.particulars.spare, after.particulars.spare))
+    return {old: new for old, new in places if old not in after.machines and new not in before.machines}
 
 
 def merged(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -67,7 +84,7 @@ def resolve_terms(scheme: Scheme, kind: Kind, fields: Mapping[str, Any]) -> Term
         message = _TOO_FEW.fill(least=least, clause=scheme.sample_clause)
         raise Refusal("too_few_samples", message, field="samples")
     if kind == "type" and scheme.retest:
-        given.spare = given.spare or _UNNAMED_SPARE
+        given.spare = given.spare or UNNAMED_SPARE
         if len(given.samples) > least:
             message = _ONE_SAMPLE.fill(most=least, clause=scheme.sample_clause)
             raise Refusal("invalid_field", message, field="samples")

@@ -1,6 +1,7 @@
 """Opening and reading an inspection: all that joins it to the trials on the same log."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
 from typing import TypeVar
@@ -10,13 +11,13 @@ from trialbook.core.errors import Forbidden, Problem, drop_frames
 from trialbook.core.hash_chain import Link
 from trialbook.core.inputs import is_id
 from trialbook.core.roles import COMMAND_LINE, Caller
+from trialbook.core.serials import plain_name
 from trialbook.core.streams import Draft
 from trialbook.inspection.decide import opening
 from trialbook.inspection.events import NewInspection, TrialLinked
 from trialbook.inspection.overview import InspectionCard, InspectionDetail, InspectionWarning, detail, warning
 from trialbook.inspection.reliability import TrialCopy, copy_of
 from trialbook.inspection.scheme import Item
-from trialbook.inspection.serials import plain_name
 from trialbook.inspection.stream import Inspection
 from trialbook.inspection.trial_account import account_of
 from trialbook.language import Text
@@ -75,21 +76,30 @@ def check_sees_inspection(logbook: Logbook, caller: Caller, id: str) -> None:
             raise Inspection.not_found(id)
 
 
-def inspection_detail(logbook: Logbook, id: str, version: int | None = None) -> InspectionDetail:
+def inspection_detail(
+    logbook: Logbook, id: str, version: int | None = None, *, caller: Caller | None = None
+) -> InspectionDetail:
     if version is not None:
         whole = detail(logbook.past(Inspection, id, version=version))
     else:
         with logbook.reading(Inspection, id) as inspection:
             whole = detail(inspection)
-    return with_other_logs(logbook, whole)
+    return with_other_logs(logbook, whole, caller=caller)
 
 
 def with_other_logs(
-    logbook: Logbook, whole: InspectionDetail, *, as_known_then: bool = False
+    logbook: Logbook, whole: InspectionDetail, *, caller: Caller | None = None, as_known_then: bool = False
 ) -> InspectionDetail:
-    """Adds the warnings that come from them. `as_known_then` leaves out what became of the trials after its version."""
+    """Adds the warnings that come from them. `as_known_then` leaves out what became of the trials after its version.
+
+    With no `caller` it is for all who may see the inspection, as a report is.
+    """
     if earlier := _rejected_before(logbook, whole):
-        whole.warnings.insert(0, warning("rejected_before", earlier))
+        trials = caller.trials if caller else frozenset(whole.trials) or None
+        reader = replace(COMMAND_LINE, trials=trials)
+        whole.warnings.insert(
+            0, warning("rejected_before", [each.id for each in earlier if _sees(reader, each.trials)])
+        )
     return _flagged(logbook, whole, whole.recorded_at if as_known_then else None)
 
 
@@ -105,23 +115,32 @@ def with_accounts(logbook: Logbook, whole: InspectionDetail) -> InspectionDetail
     return whole
 
 
-def _rejected_before(logbook: Logbook, whole: InspectionDetail) -> list[str]:
+def _rejected_before(logbook: Logbook, whole: InspectionDetail) -> list[InspectionCard]:
     """The other inspections that had rejected one of its machines by the time of this version."""
     with logbook.database.reading() as connection:
         ids = projections.mentioning(connection, Inspection.kind, '"rejected_at":"')
     entries = logbook.entries(Inspection, only=[id for id in ids if id != whole.id])
     return [
-        card.id
+        card
         for card in (InspectionCard.model_validate_json(entry.card) for entry in entries)
-        if card.rejected_at and card.rejected_at <= whole.recorded_at and _machines(card) & _machines(whole)
+        if card.rejected_at and card.rejected_at <= whole.recorded_at and _share_a_machine(card, whole)
     ]
 
 
-def _machines(card: InspectionCard) -> set[tuple[str, str, str]]:
-    """With no model, samples that are only numbered 1, 2… could be any machines."""
-    numbered = card.samples == [str(at + 1) for at in range(len(card.samples))]
-    serials = () if numbered and not card.model else card.samples
-    return {(card.standard, plain_name(card.model or ""), plain_name(serial)) for serial in serials}
+def _share_a_machine(one: InspectionCard, other: InspectionCard) -> bool:
+    """A model's code gives its kind and size, so two makers may well have the same."""
+    if one.standard != other.standard or plain_name(one.model or "") != plain_name(other.model or ""):
+        return False
+    short, long = sorted((plain_name(each.maker or "") for each in (one, other)), key=len)
+    is_one_maker = short in long  # also where one is blank, or is written in short
+    if _is_only_counted(one) or _is_only_counted(other):
+        is_one_maker = bool(one.model) and is_one_maker and bool(short) == bool(long)
+    return is_one_maker and not set(map(plain_name, one.samples)).isdisjoint(map(plain_name, other.samples))
+
+
+def _is_only_counted(card: InspectionCard) -> bool:
+    """Samples called 1, 2… have no serial numbers, and could be any machines."""
+    return card.samples == [str(at + 1) for at in range(len(card.samples))]
 
 
 def inspection_cards(logbook: Logbook, caller: Caller, after: str = "") -> Iterator[InspectionCard]:

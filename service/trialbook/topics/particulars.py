@@ -189,6 +189,15 @@ class ParticularsTopic(Topic):
         if before and after and _plates(state, before) == _plates(state, after):
             event["particulars"]["machines"] = before  # so that saving them again changes nothing
 
+    def rename(self, state: State, old: str, new: str) -> None:
+        """A machine's plate follows it to its new name, unless that has one."""
+        plates = self.stated.machines or []
+        if plates and all(each.machine != new for each in plates):
+            moved = [
+                each.model_copy(update={"machine": new}) if each.machine == old else each for each in plates
+            ]
+            state.journal.set(self, "stated", self.stated.model_copy(update={"machines": moved}))
+
     def evolve(self, state: State, event: Event) -> None:
         before = self.stated.model_dump(exclude_none=True)
         after = {name: value for name, value in (before | event["particulars"]).items() if value}

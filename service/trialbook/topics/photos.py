@@ -88,6 +88,12 @@ class Photos(Topic):
         """A copy, for use outside the state's lock."""
         return dict(self._on_records)
 
+    def move(self, state: State, old: str, new: str) -> None:
+        """For a target that is given another name."""
+        if moved := tuple(photo.model_copy(update={"target": new}) for photo in self.of(old)):
+            state.journal.put(self._on_records, new, (*self.of(new), *moved))
+            state.journal.put(self._on_records, old, ())
+
     def is_machine(self, state: State, target: str) -> bool:
         return (state.standing(target) or {}).get("type") == "machine_enrolled"
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from trialbook.inspection.questions.decisive import tried_together
 from trialbook.inspection.questions.identity import about_identity
 from trialbook.inspection.questions.particulars import about_particulars
 from trialbook.inspection.questions.values import about_values
@@ -10,6 +11,5 @@ from trialbook.topics.questions import Doubt
 
 
 def doubts(inspection: InspectionState) -> Iterator[Doubt]:
-    yield from about_values(inspection)
-    yield from about_identity(inspection)
-    yield from about_particulars(inspection)
+    found = [*about_values(inspection), *about_identity(inspection), *about_particulars(inspection)]
+    return tried_together(inspection, found)

@@ -1,29 +1,58 @@
 """Which results a doubt bears on. It is decisive if the verdict would be another without them."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
-from trialbook.inspection.lot import Outcome, judge
+from trialbook.inspection.lot import Outcome, Verdict, judge
 from trialbook.inspection.scheme import Item
 from trialbook.inspection.state import InspectionState
+from trialbook.topics.questions import Doubt
+
+_MOST_TOGETHER = 30
 
 # Asked of an item and a sample. For an item from a trial, the sample is None or the spare.
 Affected = Callable[[Item, str | None], bool]
 
 
-def decisive(inspection: InspectionState, bears: Affected) -> Callable[[], bool]:
-    return partial(_moves_verdict, inspection, bears)
+class Decisive(NamedTuple):
+    """Call it to learn whether the verdict moves without these results, alone or once those of `others` are gone."""
+
+    inspection: InspectionState
+    bears: Affected
+    others: Sequence[Affected] = ()
+
+    def __call__(self) -> bool:
+        return any(
+            _verdict_without(self.inspection, gone) != _verdict_without(self.inspection, [*gone, self.bears])
+            for gone in ([(), self.others] if self.others else [()])
+        )
 
 
-def _moves_verdict(inspection: InspectionState, bears: Affected) -> bool:
+def tried_together(inspection: InspectionState, doubts: Sequence[Doubt]) -> Iterator[Doubt]:
+    """Two failed results that are both in doubt may reject a lot that neither rejects alone."""
+    own = {
+        each.id: each.decisive
+        for each in doubts
+        if isinstance(each.decisive, Decisive) and not inspection.answers.holding(each.id, each.basis)
+    }
+    for each in doubts:
+        others = (
+            [other.bears for id, other in own.items() if id != each.id] if len(own) <= _MOST_TOGETHER else []
+        )
+        yield each._replace(decisive=own[each.id]._replace(others=others)) if each.id in own else each
+
+
+def _verdict_without(inspection: InspectionState, gone: Sequence[Affected]) -> Verdict:
     def without(outcomes: list[Outcome]) -> list[Outcome]:
         items = inspection.terms.items
-        return [o._replace(conforming=None) if bears(items[o.item], o.sample) else o for o in outcomes]
+        return [
+            o._replace(conforming=None) if any(bears(items[o.item], o.sample) for bears in gone) else o
+            for o in outcomes
+        ]
 
     spare = inspection.terms.particulars.spare
     on_spare = without(inspection.outcomes(spare)) if spare else []
-    left = judge(inspection.scheme.accept, without(inspection.outcomes()), on_spare)
-    return left.verdict != inspection.lot().verdict
+    return judge(inspection.scheme.accept, without(inspection.outcomes()), on_spare).verdict
 
 
 def on_everything(item: Item, sample: str | None) -> bool:

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Iterator
 
-from trialbook.inspection.questions.decisive import decisive, on_declared, on_event
+from trialbook.core.serials import plain_name
+from trialbook.inspection.questions.decisive import Decisive, on_declared, on_event
 from trialbook.inspection.ranges import with_unit
-from trialbook.inspection.serials import plain_name
 from trialbook.inspection.state import InspectionState, Link
+from trialbook.inspection.terms import sample_name
 from trialbook.language import Text, listed
 from trialbook.topics.questions import Doubt
 
@@ -44,12 +45,12 @@ def _model_code(inspection: InspectionState) -> Iterator[Doubt]:
             declared=with_unit(declared, quantity.unit),
         )
         ids = list(dict.fromkeys(map(inspection.stated_by, (f"declared.{rule.declared}", "model"))))
-        turns = decisive(inspection, on_declared(inspection, rule.declared))
+        turns = Decisive(inspection, on_declared(inspection, rule.declared))
         yield inspection.doubt("model_code_differs", ids, text, decisive=turns, facts=(given.model, declared))
 
 
 def _about(inspection: InspectionState, code: str, link: Link, text: Text, facts: object) -> Doubt:
-    turns = decisive(inspection, on_event(inspection, link.record))
+    turns = Decisive(inspection, on_event(inspection, link.record))
     return inspection.doubt(code, [link.record], text, decisive=turns, facts=facts)
 
 
@@ -75,7 +76,7 @@ def _not_of_spare(inspection: InspectionState, link: Link) -> Iterator[Doubt]:
             "The retest must be of the spare, {spare} (clause {clause}), but trial {trial} was run on {machines}. "
             "Link the spare’s own trial, or say why this is it."
         ).fill(
-            spare=terms.particulars.spare,
+            spare=sample_name(terms.particulars.spare or ""),
             clause=inspection.scheme.clause,
             trial=link.trial.id,
             machines=listed(tested),

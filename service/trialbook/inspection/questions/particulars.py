@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
+from trialbook.core.serials import plain_name
 from trialbook.inspection.questions.decisive import (
     Affected,
-    decisive,
+    Decisive,
     on_everything,
     on_field_work,
     on_measurements,
@@ -19,7 +20,6 @@ from trialbook.inspection.ranges import (
     span,
     with_unit,
 )
-from trialbook.inspection.serials import plain_name
 from trialbook.inspection.state import InspectionState
 from trialbook.language import Text, listed
 from trialbook.topics.particulars import Instrument, Sampling, StatedCondition, first_day
@@ -57,7 +57,7 @@ def _doubt(
 ) -> Doubt:
     events = inspection.particulars.changed_by
     ids = list(dict.fromkeys(events[name]["id"] for name in fields if name in events))
-    return inspection.doubt(code, ids, text, decisive=decisive(inspection, bears), key=key)
+    return inspection.doubt(code, ids, text, decisive=Decisive(inspection, bears), key=key)
 
 
 def row_for(rows: Sequence[RowT], stated: StatedCondition | Instrument) -> RowT | None:

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
+from statistics import mean
 from typing import Any, NamedTuple
 
 from trialbook.core.errors import Problem
@@ -9,7 +11,7 @@ from trialbook.core.questions import record_number
 from trialbook.inspection.findings import Finding
 from trialbook.inspection.formulas import FORMULAS
 from trialbook.inspection.questions.decisive import (
-    decisive,
+    Decisive,
     on_declared,
     on_event,
     on_everything,
@@ -17,15 +19,18 @@ from trialbook.inspection.questions.decisive import (
 )
 from trialbook.inspection.ranges import Bounds, EntryUnit, Labelled, Quantity, span
 from trialbook.inspection.readings import take
-from trialbook.inspection.scheme import CrossCheck, Item
+from trialbook.inspection.scheme import CrossCheck, Item, Reading
 from trialbook.inspection.state import InspectionState, Record
+from trialbook.inspection.terms import sample_name
 from trialbook.language import Text, joined, listed, verbatim
 from trialbook.language.rounding import shown
 from trialbook.topics.questions import Doubt
 
 _MOST_NAMED = 5
+_FEWEST_AVERAGED = 2
 _ADVICE = {
     "implausible_value": Text("Check the value and its unit."),
+    "average_as_reading": Text("If it is the average, take it out. If it was measured, say so."),
     "outside_test_conditions": Text("Correct it, test again, or say why the test stands."),
 }
 
@@ -60,7 +65,29 @@ def slips_in(item: Item, found: Finding) -> list[Slip]:
     for each in found.figures:
         if each.name in computed and each.value is not None and not explained:
             slips += _slips(computed[each.name], [each.value])
-    return slips
+    return slips + [slip for each in item.readings for slip in _averages(each, found.readings.get(each.name))]
+
+
+def _averages(reading: Reading, sent: Any) -> Iterator[Slip]:
+    """A spreadsheet's last cell is often the average. As a reading, it would narrow the spread."""
+    lists = {"list": [sent], "table": sent}.get(reading.shape) if sent else None
+    unit = reading.entered_in
+    for entries in lists or ():
+        values = [Decimal(f"{unit.measured(each) if unit else each:.10g}") for each in entries]
+        if len(values) > max(reading.count, _FEWEST_AVERAGED) and _ends_in_average(values, reading.count):
+            text = Text("The last entry of “{label}”, {value}, is the average of the others.")
+            yield Slip(
+                "average_as_reading",
+                text.fill(label=reading.label.text, value=_written(reading, entries[-1:], unit)),
+            )
+
+
+def _ends_in_average(values: Sequence[Decimal], count: int) -> bool:
+    """In a long list that may be chance, unless it is the one entry too many or has more decimals than the rest."""
+    *others, last = values
+    places = [max(0, -int(each.as_tuple().exponent)) for each in values]
+    is_mean = abs(last - mean(others)) <= Decimal("0.5").scaleb(-max(places))
+    return is_mean and len(set(others)) > 1 and (len(others) == count or places[-1] > max(places[:-1]))
 
 
 def unmet(
@@ -120,7 +147,7 @@ def _declared(inspection: InspectionState) -> Iterator[Doubt]:
                 code,
                 [inspection.stated_by(f"declared.{each.name}")],
                 advised(code, [Text("Declared by the maker: {slip}").fill(slip=text)]),
-                decisive=decisive(inspection, bears),
+                decisive=Decisive(inspection, bears),
                 key=each.name,
                 facts=given[each.name],
             )
@@ -130,7 +157,7 @@ def _heading(inspection: InspectionState, record: Record) -> Text:
     sample, item = record.place
     return Text("{item} of sample {sample} ({record}):").fill(
         item=inspection.terms.items[item].name.text,
-        sample=sample,
+        sample=sample_name(sample),
         record=record_number(record.fields["sequence"]),
     )
 
@@ -145,7 +172,7 @@ def _recorded(inspection: InspectionState, record: Record) -> Iterator[Doubt]:
         of_field = code == "outside_test_conditions" and not items[record.place[1]].is_judged
         bears = on_field_work if of_field else on_event(inspection, id)
         text = advised(code, [_heading(inspection, record), *texts])
-        yield inspection.doubt(code, [id], text, decisive=decisive(inspection, bears))
+        yield inspection.doubt(code, [id], text, decisive=Decisive(inspection, bears))
 
 
 def _shared(inspection: InspectionState) -> Iterator[Doubt]:
@@ -170,7 +197,7 @@ def _shared(inspection: InspectionState) -> Iterator[Doubt]:
                     record=record_number(other.fields["sequence"]),
                 )
                 ids = [record.fields["id"], other.fields["id"]]
-                turns = decisive(inspection, on_event(inspection, *ids))
+                turns = Decisive(inspection, on_event(inspection, *ids))
                 yield inspection.doubt("shared_readings_differ", ids, text, decisive=turns, key=reading.name)
 
 
@@ -183,7 +210,7 @@ def _cross_checked(inspection: InspectionState, check: CrossCheck, sample: str) 
         code, first = "outside_test_conditions", found[0]
         text = advised(code, [_heading(inspection, first), unmet(check, check.test_condition, [value])])
         is_judged = inspection.terms.items[first.place[1]].is_judged
-        turns = decisive(inspection, on_event(inspection, first.fields["id"]) if is_judged else on_field_work)
+        turns = Decisive(inspection, on_event(inspection, first.fields["id"]) if is_judged else on_field_work)
         ids = list(dict.fromkeys(each.fields["id"] for each in found))
         yield inspection.doubt(code, ids, text, decisive=turns, key=check.name)
 

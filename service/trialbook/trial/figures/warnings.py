@@ -34,6 +34,10 @@ _MESSAGES = {
     "long_repair": Text(
         "More than 12 h for one repair: {subjects}. Only hands-on time counts, so take out any waiting."
     ),
+    "similar_machines": Text(
+        "These names differ only in how they are typed: {subjects}. If they are one machine, move the records to one "
+        "and void the other. If not, rename one."
+    ),
     "no_machine_cost": Text(
         "No ex-works cost is given for {machines}, so there is no damaged-part cost rate."
     ),

@@ -1,5 +1,6 @@
 """The live records of a trial, filed by machine, and the totals over them."""
 
+from trialbook.core.serials import plain_name
 from trialbook.trial.indexes.flags import Flags
 from trialbook.trial.indexes.machine import Machine
 from trialbook.trial.indexes.sorted_lists import add_or_remove
@@ -26,6 +27,7 @@ class Ledger:
         self.repairs: dict[str, list[Repair]] = {}  # by fault
         self.flags = Flags()
         self.totals = Totals()
+        self._by_plain_name: dict[str, list[str]] = {}
         self._changed: dict[Machine, None] = {}
         self._judged_by: Terms | None = None
 
@@ -74,6 +76,7 @@ class Ledger:
             else:
                 machine = self.machines.pop(record.machine)
                 machine.enrolled = False
+            self._note_name(record.machine, sign)
         else:
             machine = self.machines[record.machine]
             if isinstance(record, Fault):
@@ -92,6 +95,16 @@ class Ledger:
         if last and last.enrolment.sequence > enrolment.sequence:
             self.machines = dict(sorted(self.machines.items(), key=lambda each: each[1].enrolment.sequence))
         return machine
+
+    def _note_name(self, name: str, sign: int) -> None:
+        """Flag names that differ only in how they are typed, as M1 and m1 do."""
+        plain = plain_name(name)
+        alike = self._by_plain_name.setdefault(plain, [])
+        add_or_remove(alike, name, sign)
+        for each in {name, *alike[:2]}:
+            self.flags.set("similar_machines", each, each, len(alike) > 1 and each in self.machines)
+        if not alike:
+            del self._by_plain_name[plain]
 
     @staticmethod
     def _swap_reading(machine: Machine, old: Reading | None, new: Reading | None) -> None:

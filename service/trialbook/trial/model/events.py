@@ -8,6 +8,7 @@ from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Changes, Id, Input, Line, Name, Paragraph, Reason, invalid
 from trialbook.core.scopes import (
     CONTENT,
+    EVENTS,
     OBJECTIONS,
     RECORDS,
     REPORTS,
@@ -24,7 +25,7 @@ from trialbook.topics.components import Components
 from trialbook.topics.issuing import Issuing
 from trialbook.topics.particulars import ParticularsTopic
 from trialbook.topics.photos import Photos
-from trialbook.topics.questions import Answers, Objections
+from trialbook.topics.questions import Answers, Objections, Questioned
 from trialbook.trial.model.rules import Production, RuleChanges
 from trialbook.trial.model.units import ticks
 
@@ -296,7 +297,19 @@ class FaultRuled(Draft):
         fault = (*RECORDS, state.number_of(event["fault"]))
         settled = [(*fault, name) for name in ("severity", "related", "unrelated_reason", "caused_by")]
         cause = state.subjects_of(event["caused_by"]) if event.get("caused_by") else []
-        return Scope(settled, [fault, *cause, (*OBJECTIONS, state.number_of(event["fault"])), REPORTS])
+        raising = _raising_questions(state, event["fault"]) if event["sequence"] > state.version else []
+        objections = (*OBJECTIONS, state.number_of(event["fault"]))
+        return Scope(settled, [fault, *cause, *raising, objections, REPORTS])
+
+
+def _raising_questions(state: State, fault: str) -> list[Subject]:
+    """The reports that raise an open question on a fault. One that came later was not before whoever rules."""
+    assert isinstance(state, Questioned)
+    doubts = state.open_doubts([fault])
+    ids = {id for each in doubts if each.code == "fault_twice" for id in each.records}
+    if any(each.code == "fault_minor" for each in doubts):  # another fault may have made it decisive
+        ids.update(state.unruled_faults())
+    return [(*EVENTS, state.number_of(id)) for id in ids]
 
 
 class MachineRenamed(Draft):

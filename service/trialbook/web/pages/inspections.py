@@ -51,16 +51,17 @@ def new_inspection_page(asked: ThePageRequest, service: TheService) -> Response:
 @needs("viewer")
 @cached(ALL_LOGS)
 def inspection_page(asked: ThePageRequest, service: TheService, id: InspectionId) -> Response:
-    context = _context(service.logbook, id)
+    context = _context(service.logbook, id, asked.caller)
     return asked.page("inspection/page.html", trials=_closed_trials(service.logbook, asked.caller), **context)
 
 
-def _context(logbook: Logbook, id: str) -> dict[str, object]:
-    whole = with_accounts(logbook, inspection_detail(logbook, id))
+def _context(logbook: Logbook, id: str, caller: Caller) -> dict[str, object]:
+    whole = with_accounts(logbook, inspection_detail(logbook, id, caller=caller))
     with logbook.reading(Inspection, id) as inspection:
         return {
             "inspection": whole,
             "scheme": inspection.scheme,
+            "spare_is_named": inspection.terms.spare_is_named,
             "draft": whole.status == "open",
             "photos": inspection.photos.by_record(),
             "awaiting": awaiting(inspection),

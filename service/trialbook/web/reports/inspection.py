@@ -7,6 +7,7 @@ from trialbook.core.questions import Question, record_number
 from trialbook.inspection.overview import InspectionDetail, detail
 from trialbook.inspection.reliability import TrialCopy
 from trialbook.inspection.stream import Inspection
+from trialbook.inspection.terms import UNNAMED_SPARE
 from trialbook.language import Text, joined, listed, pgettext, verbatim
 from trialbook.language.formats import Number
 from trialbook.logbook.inspections import with_accounts, with_other_logs
@@ -103,10 +104,16 @@ def _samples(source: Source[Inspection], whole: InspectionDetail) -> Iterator[Bl
     plates = {each.machine: each.sent() for each in source.stated.machines or ()}
     samples = [
         particulars.Sample(
-            name,
+            inspection_words.sample_name(name),
             whole.model,
             inspection_words.FIELDS["spare" if name == whole.spare else "sample"],
-            MachineParticulars(**{"machine": name, "serial_number": name, **plates.get(name, {})}),
+            MachineParticulars(
+                **{
+                    "machine": name,
+                    "serial_number": None if name == UNNAMED_SPARE else name,
+                    **plates.get(name, {}),
+                }
+            ),
             sample_target(name),
         )
         for name in (*whole.samples, *filter(None, [whole.spare]))
@@ -119,7 +126,10 @@ def _samples(source: Source[Inspection], whole: InspectionDetail) -> Iterator[Bl
 
 def _photographed(inspection: Inspection, id: str) -> list[Text | str] | None:
     record = inspection.record(id)
-    return record and [inspection.terms.items[record.fields["item"]].name.text, record.fields["sample"]]
+    return record and [
+        inspection.terms.items[record.fields["item"]].name.text,
+        inspection_words.sample_name(record.fields["sample"]),
+    ]
 
 
 def _conclusion(
@@ -236,7 +246,7 @@ def _revisions(source: Source[Inspection], whole: InspectionDetail) -> Section:
         what: list[Text | str | None] = [
             inspection_words.REVISIONS[each.type],
             names.get(each.item or ""),
-            each.sample,
+            each.sample and inspection_words.sample_name(each.sample),
         ]
         changes = [Small(change(*parts)) for parts in inspection_words.changes(whole, scheme.declared, each)]
         by = source.signed(each.recorded_by, each.recorded_at)

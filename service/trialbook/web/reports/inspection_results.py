@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from trialbook.inspection.findings import Finding
 from trialbook.inspection.overview import InspectedItem, InspectionDetail
 from trialbook.inspection.scheme import Figure, Item
+from trialbook.inspection.terms import sample_name
 from trialbook.language import Text, joined, pgettext, verbatim
 from trialbook.language.formats import UNDEFINED
 from trialbook.web.reports.document import (
@@ -50,7 +51,7 @@ def results_section(whole: InspectionDetail) -> Section:
         blocks += _table(heading, [whole.spare or ""], [(item, [item.retest]) for item in items])
     for item, found in _findings(whole):
         if found.note:
-            about = together(_numbered(item), " · ", found.sample)
+            about = together(_numbered(item), " · ", found.sample and sample_name(found.sample))
             blocks.append(Paragraph(labelled(about, found.note), "note"))
     return Section(Text("Results"), blocks)
 
@@ -80,7 +81,7 @@ def _table(
         Column(Text("No."), 7),
         Column(Text("Item and clause"), 19),
         Column(Text("Requirement"), 38),
-        *(Column([FIELDS["sample"], Small(sample)], 13, numeric=True) for sample in samples),
+        *(Column([FIELDS["sample"], Small(sample_name(sample))], 13, numeric=True) for sample in samples),
         Column(pgettext("of one item", "Result"), 11),
     ]
     rows = [row for item, findings in items for row in _rows(item, findings, len(samples))]
@@ -167,7 +168,13 @@ def readings_annex(whole: InspectionDetail) -> Section:
             readings += filter(
                 None, (inspection_sentences.entries(item.figure(each.name), each) for each in found.figures)
             )
-            rows.append([[_numbered(item), Small(method)], found.sample, joined(readings, verbatim("\n"))])
+            rows.append(
+                [
+                    [_numbered(item), Small(method)],
+                    sample_name(found.sample or ""),
+                    joined(readings, verbatim("\n")),
+                ]
+            )
     columns = [
         Column(Text("Item and method"), 27),
         Column(FIELDS["sample"], 12),

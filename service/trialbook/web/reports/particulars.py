@@ -37,7 +37,7 @@ _NOT_STATED = Paragraph(Text("Not stated."))
 class Sample(NamedTuple):
     """A machine, with the target of its photos."""
 
-    name: str
+    name: Text | str
     model: str | None
     role: Text
     plate: MachineParticulars

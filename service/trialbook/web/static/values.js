@@ -1,5 +1,6 @@
 // From what is typed in a form to the JSON that the API takes, and back.
 import { Refusal } from "./api.js";
+import { readHoursAndMinutes, readMoment, showDaysTaken } from "./dates.js";
 import { newId } from "./ids.js";
 import { t } from "./words.js";
 
@@ -31,7 +32,8 @@ function readControl(control) {
   const text = control.value.trim();
   if (kind === "lines") return text.split("\n").map((line) => line.trim()).filter(Boolean);
   if (text === "") return undefined;
-  if (kind === "number") return readNumber(text, control);
+  if (kind === "time") return readMoment(text, control);
+  if (kind === "number") return ("hours" in control.dataset ? readHoursAndMinutes(text) : null) ?? readNumber(text, control);
   if (kind === "boolean") return text === "true";
   return text;
 }
@@ -81,6 +83,7 @@ export function showWhatApplies(form) {
     const [name, wanted] = group.dataset.when.split("=");
     group.hidden = group.disabled = !wanted.split("|").includes(form.elements.namedItem(name).value);
   }
+  showDaysTaken(form);
 }
 
 const labelOf = (control) => control.closest(".field")?.querySelector(".label")?.firstChild.textContent.trim();

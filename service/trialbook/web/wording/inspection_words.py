@@ -7,6 +7,7 @@ from trialbook.inspection.event_words import written as written
 from trialbook.inspection.overview import InspectionDetail, InspectionWarning
 from trialbook.inspection.ranges import Quantity
 from trialbook.inspection.state import InspectionRevision
+from trialbook.inspection.terms import sample_name as sample_name
 from trialbook.language import Text, pgettext
 
 KINDS = {"type": Text("Type inspection"), "factory": Text("Factory inspection")}
@@ -113,6 +114,8 @@ def changes(
             return trait.choices[value]
         if value is not None and (unit := entered.get(name)):
             return f"{written(value, unit)} {unit.unit}"
+        if name in ("spare", "sample") and isinstance(value, str):
+            return sample_name(value)
         return RESULTS[value][1] if isinstance(value, bool) else written(value)
 
     return [

@@ -8,10 +8,31 @@ const MOST_ENTRIES = 500;
 
 const isWords = (text) => /\p{L}/u.test(text) && !/^[\d.]/.test(text.normalize("NFKC"));
 
-// Its rows of texts, without a heading row or a column of labels.
+const SUMMARY = /^(平均值?|平均数|均值|合计|总计|小计|总和|标准偏?差|变异系数|极差|最[大小]值|mean|average|avg\.?|total|sum|s\.?d\.?|std\.? ?dev\.?|standard deviation|c\.?v\.?|max(imum)?|min(imum)?)\s*([(/].*|[:=]?\s*[\d.]*%?)$/i;
+const isSummary = (text) => SUMMARY.test(text.normalize("NFKC").replace(/(\p{Script=Han})\s+/gu, "$1"));
+
+// Without what a spreadsheet has worked out from the readings, such as a row or a column headed 平均值.
+function withoutSummaries(rows) {
+  const upTo = (list, at) => (at > 0 ? list.slice(0, at) : list);
+  if (rows.every((row) => row.length === 1)) return upTo(rows, rows.findIndex(([cell]) => isSummary(cell)));
+  const isSummaryRow = (row) => isSummary(row[0]) && !row.slice(1).some(isWords);
+  const records = rows.filter((row) => !isSummaryRow(row));
+  // A column that holds such a label holds labels, even if the others are 1, 2, 3.
+  if (records.length && records.length < rows.length) rows = records.map((row) => row.slice(1));
+  const [head, ...body] = rows;
+  if (body.length && head.some(isSummary) && !body.flat().some(isSummary)) {
+    return body.map((row) => row.filter((_, at) => !isSummary(head[at] ?? "")));
+  }
+  return rows.map((row) => upTo(row, row.findIndex(isSummary)));
+}
+
+export const hasSummary = (text) => text.split(/[\t\r\n]/).some((cell) => isSummary(cell.trim()));
+
+// Its rows of texts, without a heading row, a column of labels or an average.
 export function blockOf(text) {
   let rows = text.replace(/[\r\n]+$/, "").split(/\r\n|\r|\n/).map((line) => line.split("\t").map((cell) => cell.trim()));
   if (rows.length === 1 && rows[0].length === 1 && /^[\d.]+( +[\d.]+){2,}$/.test(rows[0][0])) return [rows[0][0].split(/ +/)];
+  rows = withoutSummaries(rows);
   if (rows.length > 1 && rows[0].some(isWords) && rows[0].every((cell) => !cell || isWords(cell))) rows = rows.slice(1);
   return rows.every((row) => row.length > 1 && isWords(row[0])) ? rows.map((row) => row.slice(1)) : rows;
 }

@@ -6,7 +6,7 @@ import { showProblem } from "../values.js";
 import { t } from "../words.js";
 import { downFrom, groupsOf, grow, inColumn, inputsOf, recordOf, saved, typed } from "./cells.js";
 import { draftOf, isTouched, keep, kept, restore } from "./drafts.js";
-import { blockOf, paste } from "./paste.js";
+import { blockOf, hasSummary, paste } from "./paste.js";
 
 const PAUSE_MS = 200;
 const table = () => document.getElementById("record");
@@ -183,11 +183,13 @@ document.addEventListener("keydown", within((event) => {
 }));
 
 document.addEventListener("paste", within((event) => {
-  const rows = blockOf(event.clipboardData.getData("text/plain"));
+  const text = event.clipboardData.getData("text/plain");
+  const rows = blockOf(text);
   if (!event.target.matches(".cells input") || rows.flat().length < 2) return;
   event.preventDefault();
   const refusal = paste(event.target, rows);
   if (refusal) toast(refusal);
+  else if (hasSummary(text)) toast(t("Only the readings were pasted. An average or a total is left out."));
   changed();
 }));
 
