@@ -4,6 +4,7 @@ import shlex
 import subprocess
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from trialbook.language import Text, verbatim
 from trialbook.language.rounding import shown
@@ -14,12 +15,6 @@ from trialbook.trial.views.metrics import Metrics
 from trialbook.trial.views.names import FIGURE_NAMES, VERDICT_NAMES
 
 _MOST_ROWS = 20
-_REASONS = {
-    "total": Text("Totals"),
-    "remark": Text("Titles, notes and signatures"),
-    "no_record": Text("Rows with nothing to record"),
-    "option": Text("Rows skipped as asked"),
-}
 _HEADLINES = (
     "operating_hours",
     "faults",
@@ -40,15 +35,10 @@ _DRY_RUN = Text("Dry run, nothing was stored. {done}")
 def lines(result: ImportResult) -> Iterator[Text]:
     for table in result.tables:
         yield from _table(table, in_full=result.dry_run)
-    for reason, words in _REASONS.items():
-        rows = [
-            f"{each.sheet}!{each.row}" if each.sheet else str(each.row)
-            for each in result.skipped
-            if each.reason == reason
-        ]
-        if rows:
-            listed = ", ".join(rows[:_MOST_ROWS]) + ", …" * (len(rows) > _MOST_ROWS)
-            yield Text("{words}, left out: {rows}").fill(words=words, rows=listed)
+    for sheet, groups in groupby(result.rows, lambda each: each.sheet):
+        yield Place(sheet).before(Text("Where the rows went:"))
+        yield from (Text("  {message}: {count} (rows {rows})").fill(**dict(each)) for each in groups)
+    yield from (verbatim(each.message) for each in result.totals[:_MOST_ROWS] if each.agrees)
     for warning in result.warnings:
         times = f" (×{warning.count})" if warning.count > 1 else ""
         yield Text("Warning: {said}").fill(said=warning.message + times)
@@ -60,7 +50,7 @@ def lines(result: ImportResult) -> Iterator[Text]:
         yield Text("Voided, because their rows are missing: {n}").fill(n=result.voided_missing)
     if result.id:
         yield Text("The import's id is {id}. It can be undone on the trial's import page.").fill(id=result.id)
-    yield from _figures(result.metrics)
+    yield from _figures(result.metrics, result.trial_warnings)
 
 
 def refusal_lines(causes: Sequence[RefusalCause], command: Sequence[str] | None) -> Iterator[Text]:
@@ -125,7 +115,7 @@ def _column(column: ColumnRead) -> Text:
     return verbatim(line)
 
 
-def _figures(figures: Metrics) -> Iterator[Text]:
+def _figures(figures: Metrics, warnings: Sequence[str]) -> Iterator[Text]:
     limits = {str(criterion.name): criterion.limit for criterion in figures.criteria}
     line = Text("  {label}: {value}")
     for key in dict.fromkeys((*_HEADLINES, *limits)):
@@ -135,5 +125,6 @@ def _figures(figures: Metrics) -> Iterator[Text]:
             value="—" if value is None else shown(value, 3, limit=limits.get(key)),
         )
     yield line.fill(label=Text("Verdict"), value=VERDICT_NAMES[figures.verdict])
-    for warning in figures.warnings:
-        yield line.fill(label=Text("Warning"), value=warning.text)
+    # A server of an earlier release words none.
+    for warning in warnings or (each.text for each in figures.warnings):
+        yield line.fill(label=Text("Warning"), value=warning)

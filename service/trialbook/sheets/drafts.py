@@ -16,13 +16,14 @@ from trialbook.core.questions import record_number
 from trialbook.core.streams import Draft, parse_draft
 from trialbook.language import Language, Text
 from trialbook.sheets.events.proposals import Proposal
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Place, offer
+from trialbook.sheets.findings import TO_FILL_IN, Findings, offer
 from trialbook.sheets.limits import MAX_LISTED
 from trialbook.sheets.matching.planning import Plan
 from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.model.imports import IMPORTED
 from trialbook.trial.model.records import Record
+from trialbook.trial.state import TrialState
 
 _ID_OF_A_ROW = re.compile(rf"{IMPORTED}[0-9a-f]{{16}}-\d+")
 
@@ -52,8 +53,23 @@ class Drafts(Sequence[Draft]):
         """Enough of a draft's proposal to tell its place in the file."""
         return replace(self._alike[index], row=self._rows[index])
 
-    def row_of(self, index: int) -> Place:
-        return self._alike[index].table.place(self._rows[index])
+    def naming_rows(self, trial: TrialState) -> Callable[[Text], Text]:
+        """For what the trial says in a dry run. The records are not stored, so their rows stand for their numbers."""
+        first = trial.version - len(self) + 1
+        # A machine may be called #12.
+        pattern = "|".join([*(re.escape(name) for name in trial.machines if "#" in name), r"#(\d+)"])
+
+        def name(found: re.Match[str], language: Language) -> str:
+            index = int(found[1] or 0) - first
+            if not 0 <= index < len(self):
+                return found[0]
+            sheet = self._alike[index].table.grid.name
+            words = Text("(sheet {sheet}, row {row})") if sheet else Text("(row {row})")
+            return words.fill(sheet=sheet, row=self._rows[index]).say(language)
+
+        return lambda text: text.rewritten(
+            lambda said, language: re.sub(pattern, lambda found: name(found, language), said)
+        )
 
     def naming_records(self, stored: Mapping[str, Record]) -> Callable[[Text], Text]:
         """For the trial's refusals. A row's id means nothing to a person, but a record's number or a row's does."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain, count, islice
 from typing import NamedTuple
 
 import orjson
@@ -29,16 +29,19 @@ from trialbook.sheets.events.column_checks import check_columns
 from trialbook.sheets.events.enrolling import name_machines_by_sheet, settle_machines
 from trialbook.sheets.events.proposals import Proposer
 from trialbook.sheets.events.purpose import Purpose
+from trialbook.sheets.events.repeated_faults import compare_faults
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.servicing import point_out_servicing
 from trialbook.sheets.events.shared_stops import watching_for_shared_stops
+from trialbook.sheets.events.totals import check_totals
 from trialbook.sheets.events.values import Values, date_orders, read_defaults, read_entries
-from trialbook.sheets.findings import Findings, Place, offer
-from trialbook.sheets.limits import HEADING_SEARCH_ROWS
+from trialbook.sheets.findings import Findings, offer
+from trialbook.sheets.limits import HEADING_SEARCH_ROWS, MAX_LISTED
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
 from trialbook.sheets.options import ImportOptions
-from trialbook.sheets.result import ImportResult, TableRead
+from trialbook.sheets.result import ImportResult, TableRead, TotalChecked
+from trialbook.sheets.row_outcomes import RowOutcomes
 from trialbook.sheets.saved_choices import remember
 from trialbook.sheets.tables.contents import Contents, find_tables, read_grids
 from trialbook.sheets.tables.table import Table
@@ -46,6 +49,7 @@ from trialbook.trial.model.imports import import_of
 from trialbook.trial.model.rules import CUSTOM, Terms
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics
+from trialbook.trial.views.names import worded_warning
 
 _ATTEMPTS = 10
 _MOST_POSTED_MEANWHILE = 1000
@@ -84,33 +88,31 @@ def import_tables(
     contents: Contents,
     findings: Findings,
     reach: Callable[[float], object] = lambda _: None,
-    look: Callable[[Trial, Callable[[str], Place | None]], object] | None = None,
+    look: Callable[[Trial, Callable[[Text], Text]], object] | None = None,
 ) -> ImportResult:
-    """In a dry run, `look` is shown the trial as it would be, and by its id the row of each new record."""
+    """In a dry run, `look` is shown the trial as it would be, and how to name its new records by their rows."""
     options = upload.options
     contents.check(findings)
     reach(0.15)
-    plan, tables, version = _plan(logbook, upload, contents, findings, reach)
+    outcomes = RowOutcomes(contents)
+    plan, tables, totals, version = _plan(logbook, upload, contents, findings, outcomes, reach)
     reach(0.45)
     drafts = Drafts(plan, findings)
     if options.unclear == "refuse":
         findings.wait_for_answers()
     reach(0.55)
     thousands = count(1)
+    remarks: list[Text] = []
 
     def step(size: int) -> None:
         reach(0.55 + 0.35 * min(1, next(thousands) * size / len(drafts)))
 
     def figures_of(trial: Trial) -> Metrics:
-        def row_of(id: str) -> Place | None:
-            index = (
-                trial.records[id].sequence - (trial.version - len(drafts) + 1) if id in trial.records else -1
-            )
-            return drafts.row_of(index) if index >= 0 else None
-
+        figures, by_rows = metrics(trial), drafts.naming_rows(trial)
+        remarks.extend(by_rows(worded_warning(trial, warning)) for warning in figures.warnings)
         if look:
-            look(trial, row_of)
-        return metrics(trial)
+            look(trial, by_rows)
+        return figures
 
     envelope = {"import_id": drafts.digest(version)} | (
         {"import_file": options.file_name} if options.file_name else {}
@@ -137,7 +139,15 @@ def import_tables(
     result = describe(
         contents, tables, plan, findings, options, upload.language, present.version, figures or present
     )
-    return result.model_copy(update={"id": id})
+    if figures is None and present.warnings:
+        with logbook.reading(Trial, upload.trial) as trial:
+            remarks += (worded_warning(trial, warning) for warning in present.warnings)
+    result.id, result.totals = id, totals[:MAX_LISTED]
+    result.rows = [
+        *islice(outcomes.groups(findings.skipped, upload.language, any_new=bool(plan.added)), MAX_LISTED)
+    ]
+    result.trial_warnings = [each.say(upload.language) for each in remarks]
+    return result
 
 
 def _present_figures(logbook: Logbook, id: str) -> Metrics:
@@ -149,8 +159,13 @@ def _present_figures(logbook: Logbook, id: str) -> Metrics:
 
 
 def _plan(
-    logbook: Logbook, upload: Upload, contents: Contents, findings: Findings, reach: Callable[[float], object]
-) -> tuple[Plan, list[TableRead], int]:
+    logbook: Logbook,
+    upload: Upload,
+    contents: Contents,
+    findings: Findings,
+    outcomes: RowOutcomes,
+    reach: Callable[[float], object],
+) -> tuple[Plan, list[TableRead], list[TotalChecked], int]:
     options = upload.options
     with logbook.reading(Trial, upload.trial) as trial:
         roster = Roster(trial, mends_names=options.mend_names)
@@ -170,7 +185,7 @@ def _plan(
         point_out_servicing(purposes[-1], options, findings)
     reach(0.25)
     warn_of_assumptions(tables, terms, options, findings)
-    described = describe_tables(tables)
+    described, totals = describe_tables(tables), check_totals(purposes, options, findings, upload.language)
     for table in tables:  # The cells are read, and what follows needs their memory.
         del (
             table.rows[_ROWS_KEPT:],
@@ -179,6 +194,7 @@ def _plan(
         )
     usable = [purpose for purpose in purposes if purpose.is_usable]
     unknown = settle_machines(usable, roster)
+    compare_faults(purposes, past, options, findings)
     reach(0.3)
     proposals = chain.from_iterable(
         watching_for_shared_stops(
@@ -187,8 +203,9 @@ def _plan(
         for it in usable
     )
     return (
-        Planner(past, roster, usable, options, findings).plan(proposals, unknown, tables[0]),
+        Planner(past, roster, usable, options, findings, outcomes).plan(proposals, unknown, tables[0]),
         described,
+        totals,
         past.version,
     )
 

@@ -11,7 +11,7 @@ from trialbook.logbook.book import Logbook
 from trialbook.sheets.cells.text import folded, is_blank, is_numeric, text_of
 from trialbook.sheets.fields import FIELDS
 from trialbook.sheets.files.grid import Grid
-from trialbook.sheets.findings import Cause, Findings, ImportRefused, Place
+from trialbook.sheets.findings import Cause, Findings, ImportRefused
 from trialbook.sheets.importing import Upload, import_tables
 from trialbook.sheets.options import ImportOptions, options_from
 from trialbook.sheets.result import ImportResult
@@ -21,7 +21,6 @@ from trialbook.sheets.tables.guessing import guess
 from trialbook.sheets.tables.table import Column, Table
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import Metrics, metrics
-from trialbook.trial.views.names import worded_warning
 
 _BYTES_IN_A_ROW = 30
 _MOST_VALUES = 40
@@ -52,21 +51,19 @@ class Preview:
     """Even if the file is refused: with those rows that can be read."""
     size: int = 0
     """The rows of the file and the events of the trial, on which the time of a preview depends."""
-    warnings: list[Text] = field(default_factory=list)
-    """The trial's own, as it would be."""
     questions: list[Text] = field(default_factory=list)
 
 
 def preview(logbook: Logbook, upload: Upload, *, starting: bool = False) -> Preview:
     """It waits for every answer. `starting`: from the choices made for these headings before, or from a guess."""
-    shown = Preview(upload.options, size=logbook.head(Trial, upload.trial).version)
+    version = logbook.head(Trial, upload.trial).version
+    shown = Preview(upload.options, size=version)
 
-    def look(trial: Trial, row_of: Callable[[str], Place | None]) -> None:
+    def look(trial: Trial, by_rows: Callable[[Text], Text]) -> None:
         shown.figures = metrics(trial)
-        shown.warnings = [worded_warning(trial, warning) for warning in shown.figures.warnings]
-        added = set(filter(row_of, trial.records))
-        for question in islice(trial.questions("open", about=added), _MOST_QUESTIONS) if added else ():
-            shown.questions.append(next(filter(None, map(row_of, question.records))).before(question.text))
+        added = {id for id, record in trial.records.items() if record.sequence > version}
+        asked = islice(trial.questions("open", about=added), _MOST_QUESTIONS) if added else ()
+        shown.questions = [by_rows(question.text) for question in asked]
 
     try:
         shown.sheets, encoding = read_grids(upload.content, upload.options)

@@ -45,6 +45,33 @@ class SkippedRow(BaseModel):
     reason: SkipReason
 
 
+class RowGroup(BaseModel):
+    """The rows of a sheet that went the same way."""
+
+    sheet: str | None
+    outcome: str = Field(
+        description="added, corrected, edited, voided, duplicate, part, heading, sheet_left_out, or a reason to skip."
+    )
+    types: list[str] = Field(description="Of the records that each of these rows added.")
+    count: int
+    rows: str = Field(description="Such as 3-7, 9. Cut after ten runs.")
+    message: str
+
+
+class TotalChecked(BaseModel):
+    """A cell of a total row, beside the rows that it covers. Amounts are in the units of events."""
+
+    sheet: str | None
+    row: int
+    column: str
+    field: str
+    stated: float
+    read: float
+    left_out: float = Field(description="What the total takes from rows that an option leaves out.")
+    agrees: bool
+    message: str
+
+
 class ImportWarning(BaseModel):
     code: str
     message: str
@@ -94,5 +121,11 @@ class ImportResult(BaseModel):
     tables: list[TableRead]
     edits: list[RowEdit]
     skipped: list[SkippedRow]
+    rows: list[RowGroup] = Field(default=[], description="Each row that is not empty is in exactly one.")
+    totals: list[TotalChecked] = Field(default=[], description="Those that differ come first.")
     warnings: list[ImportWarning]
+    trial_warnings: list[str] = Field(
+        default=[],
+        description="Those of `metrics`, with records named by number, or by row if they are not stored.",
+    )
     metrics: Metrics = Field(description="The figures that result.")

@@ -9,6 +9,7 @@ from trialbook.language import Text
 from trialbook.sheets.cells.quantities import unit_in
 from trialbook.sheets.cells.text import bare, is_blank, text_of
 from trialbook.sheets.cells.units import CURRENCIES
+from trialbook.sheets.events.column_checks import rising_to
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
 from trialbook.sheets.options import MACHINE_PER_ROW, ImportOptions
@@ -34,6 +35,7 @@ _WHAT_IS_IT = Text("The column is not read. What is it?")
 _PERHAPS_A_TOTAL = Text(
     "The row has no date, and adds up the rows above it. Is “{name}” a machine, or a total?"
 )
+_A_METER = Text("The column is not read. Its numbers only ever rise, as an hour meter’s do. What is it?")
 _ARE_THESE_AGES = Text("The column was taken as the machines’ ages. Is that right?")
 
 
@@ -77,12 +79,16 @@ def _ask_about_columns(table: Table, options: ImportOptions, findings: Findings)
     for column in table.unread:
         if (shape := shape_of(table, column)) and matters[shape]:
             own = [it for it in guessed if it[0].startswith(f"column={column.name}=")]
-            place, remedies = (
-                table.place_in(column, table.heading_row),
-                [*own, *column.reading_as(TO_FILL_IN)],
+            is_meter = (
+                shape == "numbers"
+                and not table.has_shifts
+                and "severity" not in given
+                and rising_to(table, column, 2)
             )
+            remedies = [*own, *column.reading_as(TO_FILL_IN, *(["reading"] if is_meter else []))]
+            place, message = table.place_in(column, table.heading_row), _A_METER if is_meter else _WHAT_IS_IT
             warns = shape not in ("related", "text")
-            findings.ask(place, "column_ignored", _WHAT_IS_IT, remedies, about=column.index, warns=warns)
+            findings.ask(place, "column_ignored", message, remedies, about=column.index, warns=warns)
     age = table.fields.get("at_hours")
     if age and age.rank < MAPPED and not recognise(age.heading).field and bare(age.heading) not in _SPANS:
         place, remedies = table.place_in(age, table.heading_row), age.reading_as("at_hours", "ignore")

@@ -1,16 +1,21 @@
 """Columns whose values belie the way that their headings were read."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from contextlib import suppress
 from datetime import date
 from itertools import pairwise
 
 from trialbook.language import Text
-from trialbook.sheets.cells.text import bare, folded, is_blank, text_of
+from trialbook.sheets.cells.quantities import read_quantity
+from trialbook.sheets.cells.text import Cell, bare, folded, is_blank, text_of
+from trialbook.sheets.cells.units import MEASURES
 from trialbook.sheets.events.values import Entries
-from trialbook.sheets.findings import Findings, Likely, Remedy
+from trialbook.sheets.fields import FIELDS, SUMMED_FIELDS
+from trialbook.sheets.findings import Findings, Likely, Remedy, Unreadable
 from trialbook.sheets.tables.table import MAPPED, Column, Table
 
+_SAMPLE, _LONG_SHIFT = 1000, 20
 _COUNT = re.compile(
     r"故障(?:次?数|数量|个数)|发生次数|"
     r"(?:(?:no|number)of)?(?:fault|failure|breakdown)(?:s|count)|occurrences"
@@ -21,6 +26,9 @@ _CLOCK = re.compile(r"(?:.*[ t])?(\d\d?):(\d\d)(?::\d\d)?")
 _RUNNING_TOTALS = Text(
     "The hours only ever rise, and are more than fit between the dates, so they may be an hour meter's "
     "readings, or totals from 0."
+)
+_RISES = Text(
+    "The numbers only ever rise, as a meter or a running total does, but each row is added to the others."
 )
 _AGES = Text("The hours only ever rise, so they may be ages at faults. They were added up as shifts.")
 _TIMES_OF_DAY = Text("These follow the faults' times of day, so they may be when each repair ended.")
@@ -38,12 +46,22 @@ def check_columns(table: Table, entries: Entries, findings: Findings, *, lists_f
 
     if "type" in fields:
         return
-    if (hours := fields.get("hours")) and hours.rank < MAPPED and _are_running_totals(entries):
-        refuse(hours, _RUNNING_TOTALS, hours.reading_as("reading", "at_hours", "hours"))
+    hours, doubted = fields.get("hours"), "hours"
+    if hours and _are_running_totals(entries):
+        if hours.rank < MAPPED:
+            refuse(hours, _RUNNING_TOTALS, hours.reading_as("reading", "at_hours", "hours"))
+        else:
+            place = table.place_in(hours, table.heading_row)
+            findings.warn(place, "column_rises", _RUNNING_TOTALS, hours.reading_as("reading", "at_hours"))
     elif hours and hours.rank < MAPPED and "date" not in fields and _are_ages(entries):
         as_faults = (*hours.reading_as("at_hours")[0], f"default={table.scope}event=fault")
         place = table.place_in(hours, table.heading_row)
         findings.ask(place, "perhaps_ages", _AGES, [as_faults, *hours.reading_as("hours")])
+    else:
+        doubted = ""
+    for name in SUMMED_FIELDS:
+        if name in fields and name != doubted:
+            _point_out_rising(table, fields[name], findings)
     repair = fields.get("repair_hours")
     if repair and repair.rank < MAPPED and not repair.unit and "ended_at" not in fields:
         start = fields.get("started_at") or fields.get("time") or fields.get("date")
@@ -60,6 +78,36 @@ def check_columns(table: Table, entries: Entries, findings: Findings, *, lists_f
             cells = {row.cells[column.index] for row in table.rows}
             if any(_UNRELATED.fullmatch(folded(cell)) for cell in cells):
                 refuse(column, _SAYS_UNRELATED, column.reading_as("related", "ignore"))
+
+
+def rising_to(table: Table, column: Column, fewest_rises: int) -> float | None:
+    """The highest number of a column that only rises for each machine, or only falls as newest rows first do."""
+    last: dict[Cell, float] = {}
+    steps: Counter[int] = Counter()
+    top, measure = 0.0, MEASURES.get(FIELDS[column.field].kind, "money") if column.field else "duration"
+    for row in table.rows:
+        if not column.field and _CLOCK.fullmatch(folded(row.cells[column.index])):
+            return None
+        with suppress(Unreadable):
+            amount = read_quantity(row.cells[column.index], measure, column.unit, "point")
+            if (machine := table.cell(row, "machine")) in last:
+                steps[(amount > last[machine]) - (amount < last[machine])] += 1
+            last[machine], top = amount, max(top, amount)
+        if steps[0] > _SAMPLE > steps[1] + steps[-1] or (steps[1] and steps[-1]):
+            return None
+    return top if steps[1] + steps[-1] >= max(fewest_rises, steps[0] // 4) else None
+
+
+def _point_out_rising(table: Table, column: Column, findings: Findings) -> None:
+    """Five amounts are in order by chance once in sixty times. Three are enough if they are long for a shift."""
+    place = table.place_in(column, table.heading_row)
+    if column.field == "hours" and (rising_to(table, column, 2) or 0) > _LONG_SHIFT:
+        tell = findings.ask if column.rank < MAPPED else findings.warn
+        ways = column.reading_as("reading", "at_hours", *(["hours"] if column.rank < MAPPED else []))
+        tell(place, "column_rises", _RISES, ways, about=column.index)
+    elif rising_to(table, column, 4):
+        ways = column.reading_as(*(["reading", "at_hours"] if column.field == "hours" else ["ignore"]))
+        findings.warn(place, "column_rises", _RISES, ways, about=column.index)
 
 
 def _are_running_totals(entries: Entries) -> bool:

@@ -46,7 +46,7 @@ class Purpose:
         findings: Findings,
     ) -> None:
         self.table, self.entries, self._roster, self._findings = table, entries, roster, findings
-        self._left_out = left_out
+        self.left_out = left_out
         self.defaults = defaults | ({"machine": table.named_machine} if table.named_machine else {})
         if is_servicing_sheet(table):
             self.defaults.setdefault("event", "maintenance")
@@ -101,7 +101,7 @@ class Purpose:
             if "maintenance" in self.kinds
             else ()
         )
-        for kind, rows in (("skip", self._left_out), ("maintenance", serviced)):
+        for kind, rows in (("skip", self.left_out), ("maintenance", serviced)):
             for own in rows:
                 values = self.defaults | own | {"event": kind}
                 if "started_at" in values:

@@ -3,9 +3,10 @@
 import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache, lru_cache
-from itertools import groupby
+from itertools import groupby, product
 from typing import Any
 
 import orjson
@@ -20,7 +21,7 @@ from trialbook.sheets.cells.text import Cell, folded, is_blank, says_all_is_well
 from trialbook.sheets.cells.units import MEASURES, UNITS
 from trialbook.sheets.cells.words import is_word, read_word, words_of
 from trialbook.sheets.events.times import join_times
-from trialbook.sheets.fields import FIELDS, KEYS
+from trialbook.sheets.fields import FIELDS, KEYS, SUMMED_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable, offer
 from trialbook.sheets.options import ImportOptions, pairs
 from trialbook.sheets.packed_texts import PackedTexts
@@ -146,6 +147,18 @@ def read_entries(
         else:
             entries.add(row.number, given[row.number] | values if row.number in given else values)
     return _with_parts(entries, table, findings) if table.parts else entries
+
+
+def read_totals(table: Table, options: ImportOptions) -> dict[int, Values]:
+    """By total row, the amounts that it gives for the columns that add up."""
+    marks = _decimal_marks(table, options) if table.totals else {}
+    totals: dict[int, Values] = {row.number: {} for row in table.totals}
+    for row, (name, column) in product(table.totals, table.fields.items()):
+        if name in SUMMED_FIELDS and not column.part:
+            with suppress(Unreadable):
+                cell = row.cells[column.index]
+                totals[row.number][name] = _read(name, cell, column.unit, marks.get(name), ORDERS, None)[1]
+    return totals
 
 
 def _with_parts(entries: Entries, table: Table, findings: Findings) -> Entries:

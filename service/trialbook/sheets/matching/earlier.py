@@ -25,6 +25,11 @@ def day_of(fields: Event) -> str:
     return str(fields.get("occurred_at", ""))[:10]
 
 
+def is_timed_reading(fields: Event) -> bool:
+    """An export of these may start and end within a day, and so lack some of that day's."""
+    return fields["type"] == "meter_read" and has_time(fields["occurred_at"])
+
+
 def comparable(event: Event, zone: ZoneInfo) -> Event:
     """The fields without what saving a sheet can change: letter case, spacing, the last digits."""
     plain: Event = {}

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from trialbook.core.hash_chain import Event
-from trialbook.sheets.matching.earlier import day_of
+from trialbook.sheets.matching.earlier import day_of, is_timed_reading
 from trialbook.trial.model.imports import IMPORTED, import_of
 from trialbook.trial.model.packing import type_of
 from trialbook.trial.model.records import (
@@ -57,7 +57,8 @@ class Coverage:
                 continue
             event = fields(record)
             day = str(record.day) if has_own_date(event) else None
-            if not self._came_with_the_rows(event, record.machine, day):
+            is_cut_off = day in (first, last) and is_timed_reading(event)
+            if is_cut_off or not self._came_with_the_rows(event, record.machine, day):
                 continue
             # The names in life data hold the ages, so an edited row has another machine.
             is_within = record.machine in self._days and (day is None or first <= day <= last)

@@ -13,7 +13,7 @@ from zoneinfo import ZoneInfo
 from trialbook.core.hash_chain import Event
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.events.values import Values
-from trialbook.sheets.matching.earlier import Earlier, comparable, day_of
+from trialbook.sheets.matching.earlier import Earlier, comparable, day_of, is_timed_reading
 from trialbook.sheets.matching.newly_named import Reread, has_moved, reread_imports
 from trialbook.sheets.tables.table import MAPPED
 
@@ -181,10 +181,12 @@ class Matcher:
         if record.voided:
             return False
         day = day_of(record.now)
+        first, last = self._spans.get(record.now["machine"], ("", ""))
+        if is_timed_reading(record.now):
+            return first < day < last
         if record.batch in self._batches:
             # A sheet may drop its oldest weeks as it gains new ones.
             return day >= self._first_day or self._missing == 1
-        first, last = self._spans.get(record.now["machine"], ("", ""))
         return first <= day <= last
 
     def _same_day_edit(self, row: Event, stated: tuple[str, ...], record: Earlier) -> bool:

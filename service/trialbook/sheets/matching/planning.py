@@ -25,6 +25,7 @@ from trialbook.sheets.matching.newly_named import as_event
 from trialbook.sheets.matching.pairing import Matcher, differences
 from trialbook.sheets.matching.unchanged import Unchanged, id_stem
 from trialbook.sheets.options import ImportOptions
+from trialbook.sheets.row_outcomes import RowOutcomes
 from trialbook.sheets.tables.table import Table
 from trialbook.trial.model.imports import IMPORTED
 from trialbook.trial.model.records import Fault, Shift, fields
@@ -98,7 +99,9 @@ class Planner:
         purposes: Sequence[Purpose],
         options: ImportOptions,
         findings: Findings,
+        outcomes: RowOutcomes,
     ) -> None:
+        self._outcomes = outcomes
         self._past, self._options, self._findings = past, options, findings
         self._zone = past.terms.zone
         types = {each for purpose in purposes for each in purpose.record_types}
@@ -129,6 +132,7 @@ class Planner:
                 self._follow_ids(proposal.event)
             if self._unchanged.claim(proposal):
                 self._plan.duplicates += 1
+                self._note(proposal, "duplicate")
             else:
                 by_type[proposal.event["type"]].append(proposal)
         for record_type, waiting in by_type.items():
@@ -231,6 +235,7 @@ class Planner:
             )
         if not changed or record.voided:
             self._plan.duplicates += 1
+            self._note(proposal, "voided" if record.voided else "duplicate")
             return
         now = fields(self._past.records[record.id])
         before, changes = ({key: source.get(key) for key in changed} for source in (now, event))
@@ -243,6 +248,10 @@ class Planner:
         self._plan.edits.append(Edit(proposal, record.id, record.sequence, before, changes, applied))
         self._plan.edited += 1
         self._plan.corrected += applied
+        self._note(proposal, "corrected" if applied else "edited")
+
+    def _note(self, proposal: Proposal, outcome: str) -> None:
+        self._outcomes.note(proposal.table.grid.name, proposal.row, outcome)
 
     def _repaired_apart(self, record: Earlier, changed: list[str]) -> bool:
         """Whether the row fills in what the fault's own repair records already give."""
@@ -274,6 +283,7 @@ class Planner:
                 proposal.place(), "resembles_record", _RESEMBLES.fill(id=record_number(entered))
             )
         self._plan.new.append(proposal)
+        self._note(proposal, event["type"])
 
     def _new_id(self, proposal: Proposal) -> str:
         """From the row's content and how many like it came before, so a file always gives the same ids."""

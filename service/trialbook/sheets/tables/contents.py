@@ -41,6 +41,8 @@ class Contents:
     encoding: str | None
     layouts: list[tuple[str, ...]]
     """The folded headings of each sheet, as they are found with no options."""
+    sheets: list[Grid]
+    """Also those that are not read."""
     tables: list[Table] = field(default_factory=list)
     unknown: list[Table] = field(default_factory=list)
     """The first rows of the sheets in which no column is read."""
@@ -72,18 +74,21 @@ def read_grids(content: bytes, options: ImportOptions) -> tuple[list[Grid], str 
 
 
 def find_tables(
-    grids: list[Grid], encoding: str | None, options: ImportOptions, findings: Findings
+    sheets: list[Grid], encoding: str | None, options: ImportOptions, findings: Findings
 ) -> Contents:
     grids = [
         grid
-        for grid in (grids if encoding else _chosen(grids, options, findings))
+        for grid in (sheets if encoding else _chosen(sheets, options, findings))
         if any(map(any, grid.rows))
     ]
     if any(len(row) > MAX_COLUMNS for grid in grids for row in grid.rows):
         raise exceeded("too_many_columns")
     if not grids:
         raise Refusal("empty_file", _EMPTY)
-    contents, headings = Contents(encoding, [_layout(grid) for grid in grids]), Headings(options.column)
+    contents, headings = (
+        Contents(encoding, [_layout(grid) for grid in grids], sheets),
+        Headings(options.column),
+    )
     counts = Counter(heading for layout in set(contents.layouts) for heading in set(layout))
     shared = {heading for heading, count in counts.items() if count > 1}
     finder = TableFinder(
@@ -110,8 +115,8 @@ def find_tables(
         for written in getattr(options, option)
         if pairs([written])[0][0] not in finder.names_used
     ]
-    sheets = {None, *(grid.name for grid in grids)}
-    contents.unused += [f"default={each}" for each in options.default if scoped(each)[0] not in sheets]
+    names = {None, *(grid.name for grid in grids)}
+    contents.unused += [f"default={each}" for each in options.default if scoped(each)[0] not in names]
     return contents
 
 

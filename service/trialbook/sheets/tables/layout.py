@@ -135,7 +135,9 @@ class _RowTaker:
         is_exported = _is_exported(row.cells, table)
         reason = None if is_exported else _not_a_record(row, table)
         wanted = not (self._unwanted and any(number in numbers for numbers in self._unwanted))
-        if reason is None and not is_exported:
+        if reason == "total":
+            table.totals.append(row)
+        elif reason is None and not is_exported:
             self._joiner.join(row.cells)
             self._filler.fill(row, quietly=not wanted)
         if not wanted or (

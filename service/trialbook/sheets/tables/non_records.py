@@ -12,9 +12,11 @@ from trialbook.sheets.tables.headings import Headings
 from trialbook.sheets.tables.table import EXACT, Column
 
 _LONGEST_LABEL = 500
-_TOTAL_WORDS = "合 ?计|总 ?计|小 ?计|累计|共计|汇总|平均值?|(?:grand |sub-? ?)?totals?|sum|average"
-_TOTAL = re.compile(rf"(?:\S{{0,20}}?(?<![a-z]) ?)(?:{_TOTAL_WORDS}):?")
-_TOTAL_OF = re.compile(rf"(?:.*(?<![a-z]))?(?:{_TOTAL_WORDS})(?:[ :(].*)?")
+_TOTAL_WORDS = (
+    "合 ?计|总 ?计|小 ?计|累计|共计|汇总|平均值?|(?<![a-z])(?:(?:grand |sub-? ?)?totals?|sum|average)"
+)
+_TOTAL = re.compile(rf"(?:\S{{0,20}}? ?)(?:{_TOTAL_WORDS}):?")
+_TOTAL_OF = re.compile(rf".*(?:{_TOTAL_WORDS})(?:[ :(].*)?")
 _MARKUP = re.compile(r"[*`]|</?\w+>|&nbsp;")
 _SIGNED = re.compile(
     r"(?:(?:记录|审核|校核|复核|批准|制表|填表|填报|试验|检验|主检|负责|驾驶|统计)(?:人员|人|员)?(?:签字|签名)?|签字|签名|机手"

@@ -59,6 +59,7 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     left_out: list[Row] = field(default_factory=list)
     """The rows that an option leaves out."""
+    totals: list[Row] = field(default_factory=list)
     parts: dict[int, int] = field(default_factory=dict)
     """By the number of a row that lists a further part of a fault, the fault's first row."""
     is_life_data: bool = False
