@@ -73,7 +73,7 @@ def test_a_wrong_total_is_pointed_out_and_the_right_ones_agree(trial):
         "A,01,8|B,01,4|A,02,7|B,02,2|A total,,15|B合计,,6|Average,,5.25|Total,,21",
         "Total,,21|A,01,8|A,02,7|B,01,4|B,02,2",
         "A total,,15|A,01,8|A,02,7|B total,,6|B,01,4|B,02,2|Total,,21",
-        "A,01,7:20|A,02,13:42|Total,,21",
+        "A,01,7:20|A,02,13:42|【合计】,,21",
     ],
 )
 def test_subtotals_are_set_against_their_own_rows(trial, rows):

@@ -135,6 +135,7 @@ def test_the_import_button_is_back_after_a_network_cut(browse, station):
     press(page, "Leave out row 3")
     expect(page.locator("#import .problem").first).to_contain_text("did not answer")
     page.context.set_offline(False)
+    expect(page.locator("#row-outcomes")).to_contain_text(re.compile(r"New: Shift\s*2\s*2-3"))
     press(page, "Import 3 records")
     expect(page.locator("#verdict")).to_be_visible()
     assert station.api.metrics(trial)["operating_hours"] == 15

@@ -85,7 +85,7 @@ def rising_to(table: Table, column: Column, fewest_rises: int) -> float | None:
     last: dict[Cell, float] = {}
     steps: Counter[int] = Counter()
     top, measure = 0.0, MEASURES.get(FIELDS[column.field].kind, "money") if column.field else "duration"
-    for row in table.rows:
+    for row in (row for row in table.rows if row.cells[column.index] != ""):
         if not column.field and _CLOCK.fullmatch(folded(row.cells[column.index])):
             return None
         with suppress(Unreadable):

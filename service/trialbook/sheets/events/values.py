@@ -153,7 +153,8 @@ def read_totals(table: Table, options: ImportOptions) -> dict[int, Values]:
     """By total row, the amounts that it gives for the columns that add up."""
     marks = _decimal_marks(table, options) if table.totals else {}
     totals: dict[int, Values] = {row.number: {} for row in table.totals}
-    for row, (name, column) in product(table.totals, table.fields.items()):
+    columns = sorted(table.fields.items(), key=lambda each: each[1].index)
+    for row, (name, column) in product(table.totals, columns):
         if name in SUMMED_FIELDS and not column.part:
             with suppress(Unreadable):
                 cell = row.cells[column.index]

@@ -15,8 +15,8 @@ _LONGEST_LABEL = 500
 _TOTAL_WORDS = (
     "合 ?计|总 ?计|小 ?计|累计|共计|汇总|平均值?|(?<![a-z])(?:(?:grand |sub-? ?)?totals?|sum|average)"
 )
-_TOTAL = re.compile(rf"(?:\S{{0,20}}? ?)(?:{_TOTAL_WORDS}):?")
-_TOTAL_OF = re.compile(rf".*(?:{_TOTAL_WORDS})(?:[ :(].*)?")
+_TOTAL = re.compile(rf"\S{{0,20}}? ?(?:{_TOTAL_WORDS})[^\w ]*")
+_TOTAL_OF = re.compile(rf".*(?:{_TOTAL_WORDS})(?:[ :(].*|\W*)")
 _MARKUP = re.compile(r"[*`]|</?\w+>|&nbsp;")
 _SIGNED = re.compile(
     r"(?:(?:记录|审核|校核|复核|批准|制表|填表|填报|试验|检验|主检|负责|驾驶|统计)(?:人员|人|员)?(?:签字|签名)?|签字|签名|机手"
