@@ -2,9 +2,20 @@
 
 import pytest
 
-from tests.support.client import bearer, ok, refused
+from tests.support.client import ok, refused
 from tests.support.events import close, event, reopen
-from tests.support.issuing import INSPECTION, STEPS, TRIAL, issue, issued, post, settle, sign, state
+from tests.support.issuing import (
+    INSPECTION,
+    STEPS,
+    TRIAL,
+    issue,
+    issued,
+    post,
+    post_seen,
+    settle,
+    sign,
+    state,
+)
 from tests.support.photos import picture
 from tests.web.reading import read
 
@@ -21,14 +32,9 @@ def page(api, base, **params):
     return read(api, f"{base.removeprefix('/v1')}/issuing", **params)
 
 
-def try_seen(api, base, *events, token=None):
-    seen = api.items(f"{base}/events")[-1]["sequence"]
-    return api.post(f"{base}/events?seen={seen}", json=list(events), headers=bearer(token) if token else None)
-
-
 def sign_all(api, base):
     for step in STEPS:
-        ok(try_seen(api, base, sign(step)), 201)
+        ok(post_seen(api, base, sign(step)), 201)
 
 
 def photo(api, base, colour):
@@ -115,7 +121,7 @@ def test_components_lapse_them_where_the_report_prints_them(api, closed_trial):
 def test_without_seen_they_stand_and_the_report_names_what_changed(api, closed_trial):
     settle(api, TRIAL)
     api.record(sign("prepared"), token=api.token("engineer", name="Wei"))
-    ok(try_seen(api, TRIAL, sign("checked")), 201)
+    ok(post_seen(api, TRIAL, sign("checked")), 201)
     version = api.record(ruling("Stones"), token=api.token("engineer", name="Lan"))["version"]
     assert standing(api, TRIAL) == ["prepared"]
     api.record(sign("checked"), sign("approved"), issue("R-1"))
@@ -140,8 +146,8 @@ def test_a_withdrawn_signature_puts_the_issued_report_back_in_force(api, base):
     wei, lan = (api.token("engineer", name=name) for name in ("Wei", "Lan"))
     withdrawal = event("signature_withdrawn", step="prepared")
     refused(post(api, base, withdrawal), 409, "not_signed")
-    ok(try_seen(api, base, sign("prepared"), token=wei), 201)
-    ok(try_seen(api, base, sign("checked"), token=lan), 201)
+    ok(post_seen(api, base, sign("prepared"), token=wei), 201)
+    ok(post_seen(api, base, sign("checked"), token=lan), 201)
     assert not view(api, base)["reports"][0]["in_force"]
     refused(post(api, base, withdrawal, token=lan), 403, "not_your_signature")
     ok(post(api, base, withdrawal, token=wei), 201)
@@ -151,12 +157,16 @@ def test_a_withdrawn_signature_puts_the_issued_report_back_in_force(api, base):
 def test_another_name_of_the_station_lapses_them(api, base):
     settle(api, base)
     sign_all(api, base)
+    ok(api.put("/v1/station", json={"name": "Its first name"}))
+    assert standing(api, base) == list(STEPS)
+    ok(post(api, base, event("signature_withdrawn", step="prepared")), 201)
+    sign_all(api, base)
     seen = view(api, base)["context"]
     ok(api.put("/v1/station", json={"name": "Another station"}))
     assert standing(api, base) == []
     refused(post(api, base, issue("R-1")), 409, "not_ready_to_issue")
-    refused(try_seen(api, base, {**sign("prepared"), "context": seen}), 409, "changed_since")
-    ok(try_seen(api, base, {**sign("prepared"), "context": view(api, base)["context"]}), 201)
+    refused(post_seen(api, base, {**sign("prepared"), "context": seen}), 409, "changed_since")
+    ok(post_seen(api, base, {**sign("prepared"), "context": view(api, base)["context"]}), 201)
 
 
 def test_a_linked_trial_that_moves_lapses_them_and_stops_the_signer(api, closed_inspection):
@@ -183,8 +193,11 @@ def test_an_undecided_lot_stops_the_signer(api):
 
 
 def test_an_objection_after_the_issue_is_mentioned_until_a_report_holds_it(api, base):
-    issued(api, base, "R-1")
+    settle(api, base)
+    sign_all(api, base)
+    ok(post_seen(api, base, issue("R-1")), 201)
     ok(post(api, base, answer(objection(api, base, text="Too late?"), "It stands")), 201)
+    assert view(api, base)["reports"][0]["in_force"]
     assert "objected after the issue: “Too late?”" in page(api, base)
     issued(api, base, "R-2")
     assert "after the issue" not in page(api, base)

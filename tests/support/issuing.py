@@ -23,6 +23,12 @@ def post(api, base, *events, token=None):
     return api.post(f"{base}/events", json=list(events), headers=bearer(token) if token else None)
 
 
+def post_seen(api, base, *events, token=None):
+    """As from a page that is up to date."""
+    seen = api.items(f"{base}/events")[-1]["sequence"]
+    return api.post(f"{base}/events?seen={seen}", json=list(events), headers=bearer(token) if token else None)
+
+
 def settle(api, base):
     """Confirms every fault, and answers every question."""
     faults = api.items(f"{base}/faults") if "/trials/" in base else []

@@ -6,8 +6,8 @@ import docx
 from playwright.sync_api import expect
 
 from tests.support.client import ADMIN_TOKEN, ok
-from tests.support.events import enrol, fault, shift
-from tests.support.issuing import settle, state
+from tests.support.events import enrol, event, fault, shift
+from tests.support.issuing import issued, post, settle, state
 
 
 def test_a_trial_goes_from_closing_to_an_issued_report(station, trial, browse):
@@ -76,3 +76,29 @@ def test_a_trial_goes_from_closing_to_an_issued_report(station, trial, browse):
         expect(chief.locator("article")).to_contain_text(stated)
     expect(chief.locator("article")).to_contain_text("One person, Wei, took more than one step")
     expect(chief.locator(".watermark")).to_have_count(0)
+
+
+def test_a_signer_is_stopped_and_a_signature_and_a_report_are_withdrawn(station, trial, browse):
+    api, here = station.api, f"/inspections/{quote(trial, safe='')}"
+    ok(api.post("/v1/inspections", json={"id": trial, "standard": "t-cama-75-2022", "kind": "factory"}), 201)
+    ok(post(api, f"/v1{here}", event("inspection_closed")), 201)
+    page = browse(station.url, api.token("engineer", name="Wei"))
+    page.goto(f"{here}/issuing")
+    dialog, stages = page.locator("dialog[open]"), page.locator(".stages")
+
+    page.get_by_role("button", name="Sign all the same").click()
+    expect(dialog).to_contain_text("The lot is undecided")
+    assert not dialog.locator("form").evaluate("(form) => form.checkValidity()")
+    dialog.get_by_role("checkbox").check()
+    dialog.get_by_role("button", name="Sign", exact=True).click()
+    expect(stages).to_contain_text("Wei")
+    stages.get_by_role("button", name="Withdraw the signature").click()
+    dialog.get_by_role("button", name="Withdraw the signature").click()
+    expect(stages).not_to_contain_text("Wei")
+
+    issued(api, f"/v1{here}", f"I {trial}")
+    page.reload()
+    page.get_by_role("button", name="Withdraw the report").click()
+    dialog.locator("[name=reason]").fill("Issued too early")
+    dialog.get_by_role("button", name="Withdraw the report").click()
+    expect(page.locator("#issued tbody tr")).to_contain_text("Reason: Issued too early")

@@ -13,8 +13,8 @@ from trialbook.logbook.inspections import TRIAL_MOVED, inspection_detail
 from trialbook.logbook.writer import Change
 from trialbook.store import notes, report_numbers
 from trialbook.store.database import Database
+from trialbook.topics.context import context_from
 from trialbook.topics.issuing import Issuing, ReportIssued, ReportSigned, Station, number_key, number_taken
-from trialbook.topics.questions import basis_of, digest
 
 _FROM_OTHER_LOGS = (*TRIAL_MOVED, "linked_trial_absent", "rejected_before")
 
@@ -35,7 +35,7 @@ def context_of(logbook: Logbook, kind: type[State], id: str) -> str:
     warnings = inspection_detail(logbook, id).warnings if kind is Inspection else []
     station = station_of(logbook.database)
     beyond = [each.code for each in warnings if each.code in _FROM_OTHER_LOGS]
-    return basis_of(digest(station and station.model_dump(), beyond))
+    return context_from(station and station.model_dump(), beyond)
 
 
 def prepare_steps(logbook: Logbook, kind: type[State], id: str, drafts: Sequence[Draft]) -> None:

@@ -19,19 +19,12 @@ from trialbook.core.scopes import (
 )
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text, joined, ngettext, pgettext
+from trialbook.topics.context import Context, context_holds
 from trialbook.topics.questions import Questioned
 
 Step = Literal["prepared", "checked", "approved"]
 STEPS: tuple[Step, ...] = get_args(Step)
 ReportNumber = Annotated[Name, Field(max_length=64)]
-Context = Annotated[
-    str,
-    Field(
-        pattern="^[0-9a-f]{16}$",
-        description="A digest of what the report prints from beyond its log, as `GET …/issuing` gives it. "
-        "It is refused if that has changed. By default the server puts in the present one.",
-    ),
-]
 
 STEP_NAMES = {
     "prepared": pgettext("a report", "preparing"),
@@ -188,7 +181,8 @@ class Issuing(Topic):
         """Reopening ends any step or issue, and so does a change of the particulars or the actions."""
         if state.closing is None:
             return False
-        if "seen" in event and (self.changes_after(event) or context not in (None, event.get("context"))):
+        covers_content = event["type"] == "report_signed" and "seen" in event
+        if covers_content and (self.changes_after(event) or not context_holds(event.get("context"), context)):
             return False
         changes = (state.closing, *(each for part in self._reported for each in part.changed_by.values()))
         return all(each["sequence"] < event["sequence"] for each in changes)

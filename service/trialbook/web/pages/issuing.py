@@ -19,6 +19,7 @@ from trialbook.logbook.second_look import outside_of, slips_of
 from trialbook.logbook.trials import trial_cards
 from trialbook.service import Service
 from trialbook.store.stamps import ALL_LOGS, LOG, STATION
+from trialbook.topics.context import context_changes
 from trialbook.topics.particulars import Particulars
 from trialbook.trial.stream import Trial
 from trialbook.web.outline import outline
@@ -139,13 +140,10 @@ def _issuing_page(asked: PageRequest, service: Service, kind: type[Stream], id: 
 def _signatures(state: Stream, context: str) -> dict[str, object]:
     """By step: who can withdraw each, why one has lapsed, and what has changed after one that stands."""
     issuing, standing = state.issuing, state.issuing.signatures(state, context)
-    changes = [
-        issuing_words.change_in_words(state, each)
-        for first in issuing.signed[:1]
-        for each in issuing.changes_after(first)
-    ]
-    if any(each.get("context") not in (None, context) for each in issuing.signed):
-        changes.append(issuing_words.BEYOND_THE_LOG)
+    changes = []
+    for first in issuing.signed[:1]:
+        changes += [issuing_words.change_in_words(state, each) for each in issuing.changes_after(first)]
+        changes += context_changes(first.get("context"), context)
     return {
         "signers": {each["step"]: each["recorded_by"] for each in issuing.signatures(state)},
         "lapsed": {each["step"]: each["recorded_by"] for each in issuing.signed[len(standing) :]},

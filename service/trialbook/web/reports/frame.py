@@ -9,6 +9,7 @@ from itertools import zip_longest
 from trialbook.core.receipts import in_groups
 from trialbook.language import Text, joined, listed, pgettext, verbatim
 from trialbook.language.formats import UNDEFINED, zone_name
+from trialbook.topics.context import context_changes
 from trialbook.topics.issuing import STEPS
 from trialbook.trial.views.names import HEAD_HASH
 from trialbook.web.reports.document import (
@@ -29,7 +30,6 @@ from trialbook.web.reports.document import (
 )
 from trialbook.web.reports.source import AnySource
 from trialbook.web.wording.issuing_words import (
-    BEYOND_THE_LOG,
     NOT_ISSUED,
     SIGNED_BY,
     STEP_NAMES,
@@ -141,8 +141,7 @@ def _changed_after(source: AnySource) -> Iterator[Text]:
         until = following["sequence"] if following else source.state.version
         changes = source.state.issuing.changes_after(signature)
         named = [change_in_words(source.state, each) for each in changes if each["sequence"] <= until]
-        if following and signature.get("context") not in (None, following.get("context")):
-            named.append(BEYOND_THE_LOG)
+        named += context_changes(signature.get("context"), (following or {}).get("context"))
         if named:
             yield Text("Changed after {name} signed for {step}: {changes}.").fill(
                 name=signature["recorded_by"],

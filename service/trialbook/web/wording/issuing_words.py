@@ -8,7 +8,6 @@ from trialbook.topics import issuing
 from trialbook.topics.particulars import PARTICULAR_NAMES
 
 NOT_ISSUED = Text("Not issued")
-BEYOND_THE_LOG = Text("the name of the testing body, or a linked trial")
 SIGNED_BY = {"prepared": Text("Prepared by"), "checked": Text("Checked by"), "approved": Text("Approved by")}
 STEP_NAMES = issuing.STEP_NAMES
 PARTICULARS = PARTICULAR_NAMES
