@@ -65,9 +65,9 @@ class Table:
         self.page.locator(".savebar button").click()
 
     def save(self):
-        version = self.page.locator("#record").get_attribute("data-version")
+        version = self.page.locator("main").get_attribute("data-version")
         self.press_save()
-        expect(self.page.locator("#record")).not_to_have_attribute("data-version", version)
+        expect(self.page.locator("main")).not_to_have_attribute("data-version", version)
 
 
 @pytest.fixture
@@ -195,8 +195,6 @@ def test_on_a_phone_mistakes_are_shown_and_nothing_typed_is_lost(desk):
         table.outcome("welds").get_by_text("Conforms").first.click()
 
     bench.record(checked("paint", "2"))
-    table.save()
-    expect(page.locator(".savebar .problem")).to_contain_text("changed meanwhile")
     table.save()
     expect(page.locator(".savebar .problem")).to_contain_text("incomplete or wrong: 2")
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]

@@ -28,7 +28,12 @@ def in_dialog(page, opener, submit, **fields):
             control.select_option(label=value)
         else:
             control.fill(value)
-    dialog.get_by_role("button", name=submit).click()
+    sending = dialog.get_by_role("button", name=submit)
+    sending.click()
+    # It is held back once if its effect could not be shown in time.
+    expect(sending.and_(page.locator(":disabled"))).to_have_count(0)
+    if dialog.get_by_text("Nothing is saved yet").count():
+        sending.click()
 
 
 def button(place, name):

@@ -98,6 +98,8 @@ def test_an_engineer_settles_every_kind_of_question(browse, station, trial):
     page.reload()
     expect(asked).to_contain_text("Li voided it: Entered twice")
     button(asked, "Report it again").click()
+    expect(asked.locator(".effect")).to_contain_text("Pass → Fail")
+    button(asked, "Report it again").click()
     expect(page.locator("#answered")).to_contain_text("It was a fault")
     after = api.metrics(trial)
     assert (after["by_severity"]["fatal"]["faults"], after["repair_hours"]) == (1, 8 + 3 + 5)

@@ -70,6 +70,8 @@ def stated(state: State, event: Event, zone: str) -> Iterator[Text]:
     for name in EVENT_FIELDS:
         if event.get(name) is not None and name not in _UNSAID:
             yield labelled(label_in(event["type"], name), _value(state, name, event[name], zone))
+    if "caused_by" in event and event["caused_by"] is None:
+        yield Text("A fault of its own")
     if event["type"] == "fault_ruled" and event["related"]:
         yield EVENT_FIELDS["related"].label
 

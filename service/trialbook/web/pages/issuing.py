@@ -64,6 +64,7 @@ def _subject(service: Service, state: Stream) -> _Subject:
         "api": path("v1", kinds, state.id),
         "here": path(kinds, state.id),
         "issuing_words": issuing_words,
+        "version": state.version,
     }
     if isinstance(state, Trial):
         standard = service.standards.get(state.terms.standard.id)
@@ -122,7 +123,6 @@ def _issuing_page(asked: PageRequest, service: Service, kind: type[Stream], id: 
             "slips": slips,
             **_signatures(state, outside.context),
             **_since_the_issue(state),
-            "version": state.version,
             "is_closed": state.closed,
             "current": current and current.number,
             "next_step": state.issuing.next_step(state, outside.context),
@@ -134,7 +134,7 @@ def _issuing_page(asked: PageRequest, service: Service, kind: type[Stream], id: 
                 *(issuing_words.PARTICULARS[name] for name in blank),
             ],
         }
-    return asked.page("issuing/issuing.html", station=station, **subject.context, **context)
+    return asked.live_page("issuing/issuing.html", {"station": station, **subject.context, **context})
 
 
 def _signatures(state: Stream, context: str) -> dict[str, object]:

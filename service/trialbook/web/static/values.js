@@ -106,7 +106,8 @@ export function inPlainWords(form, detail) {
 export function showProblem(form, problem) {
   for (const control of form.querySelectorAll("[aria-invalid]")) control.removeAttribute("aria-invalid");
   const problems = problem ? (problem.errors?.length ? problem.errors : [problem]) : [];
-  const lines = problems.map(({ field, detail }) => {
+  const lines = problems.map(({ field, detail, isWorded }) => {
+    if (isWorded) return Object.assign(document.createElement("p"), { textContent: detail });
     const control = controlFor(form, field);
     control?.setAttribute("aria-invalid", "true");
     control?.closest("details")?.setAttribute("open", "");

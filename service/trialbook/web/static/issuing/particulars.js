@@ -1,6 +1,18 @@
-// Shapes the form of a report's particulars into its event, in which every field on the page replaces the one before.
-const form = document.getElementById("particulars");
-const tables = [...form.querySelectorAll("[data-list]")];
+// The form of a report's particulars. It sends only the fields that were changed, each of which replaces the one before.
+import { Refusal } from "../api.js";
+import { clashAdvice } from "../clashes.js";
+import { decide, isOvertaken, preview } from "../deciding.js";
+import { attempt } from "../forms.js";
+import { refresh, toast } from "../live.js";
+import { withAdvice } from "../overtaken.js";
+import { readForm, showProblem } from "../values.js";
+import { t } from "../words.js";
+import { addRow, changedFields, copy, editsIn, restore } from "./edits.js";
+
+const PAUSE_MS = 300;
+const theForm = () => document.getElementById("particulars");
+const datesIn = (form) => [...form.querySelectorAll("[name$=_on], [data-field$=_on], [data-field$=_due]")];
+let pause;
 
 // 2026/6/1, 2026.6 and 2026年6月1日 are read too.
 function tidyDate(control) {
@@ -19,26 +31,72 @@ function nameRows(table) {
   }
 }
 
-form.addEventListener("submit", () => {
+// Null if nothing was changed.
+function eventOf(form) {
+  const tables = [...form.querySelectorAll("[data-list]")];
   tables.forEach(nameRows);
-  form.querySelectorAll("[name$=_on], [name$=_due]").forEach(tidyDate);
-});
+  const whole = { sampling: {}, ...readForm(form).particulars };
+  for (const { dataset } of tables) whole[dataset.list] = Object.values(whole[dataset.list] ?? {});
+  const changed = [...changedFields(form)].map((name) => [name, whole[name] ?? ""]);
+  return changed.length ? { type: "particulars_stated", particulars: Object.fromEntries(changed) } : null;
+}
 
-form.addEventListener("api:send", ({ detail }) => {
-  const particulars = { sampling: {}, ...detail.body.particulars };
-  for (const { name } of form.elements) {
-    const [top, field, inner] = name.split(".");
-    if (top === "particulars" && !inner) particulars[field] ??= "";
+// Cells that nobody else has changed are saved beside the colleague's. Otherwise the person looks first.
+async function saveBeside(form, problem) {
+  const edits = editsIn(form);
+  await refresh();
+  if (restore(theForm(), edits)) return showProblem(theForm(), withAdvice(problem, clashAdvice()));
+  await attempt(theForm(), () => save(theForm()));
+}
+
+async function save(form) {
+  clearTimeout(pause);
+  datesIn(form).forEach(tidyDate);
+  const event = eventOf(form);
+  try {
+    if (event && !(await decide(form, form.dataset.events, event))) return;
+  } catch (error) {
+    if (!isOvertaken(error)) throw error;
+    return saveBeside(form, error.problem);
   }
-  for (const { dataset } of tables) particulars[dataset.list] = Object.values(particulars[dataset.list] ?? {});
-  detail.body.particulars = particulars;
+  location.assign(form.dataset.then);
+}
+
+function changed() {
+  clearTimeout(pause);
+  pause = setTimeout(() => preview(theForm(), theForm().dataset.events, () => eventOf(theForm())), PAUSE_MS);
+}
+
+async function copyFrom(query) {
+  const response = await fetch(`${location.pathname}?${query}`, { cache: "no-store" }).catch(() => null);
+  const other = response?.ok && new DOMParser().parseFromString(await response.text(), "text/html").getElementById("particulars");
+  if (!other) return toast(t("The server did not answer. Check the connection and try again."));
+  copy(theForm(), other);
+  changed();
+}
+
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (!form.matches("#particulars, .copying")) return;
+  event.preventDefault();
+  if (form === theForm()) attempt(form, () => save(form));
+  else copyFrom(new URLSearchParams(new FormData(form)));
 });
 
-form.addEventListener("click", ({ target }) => {
-  const list = target.closest("[data-add]")?.dataset.add;
-  if (!list) return;
-  const body = tables.find(({ dataset }) => dataset.list === list).tBodies[0];
-  const row = body.appendChild(body.lastElementChild.cloneNode(true));
-  for (const control of row.querySelectorAll("input")) control.value = "";
-  row.querySelector("input").focus();
+document.addEventListener("input", ({ target }) => {
+  if (target.form !== theForm()) return;
+  target.classList.remove("copied");
+  changed();
 });
+
+document.addEventListener("click", ({ target }) => {
+  const list = target.closest("[data-add]")?.dataset.add;
+  if (list) addRow(theForm(), list)[0].focus();
+});
+
+// An address with `from` shows copied values as if they were saved. They must count as changes.
+const query = new URLSearchParams(location.search);
+if (query.has("from")) {
+  history.replaceState(null, "", location.pathname);
+  refresh().then(() => copyFrom(query));
+}

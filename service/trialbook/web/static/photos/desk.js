@@ -1,5 +1,6 @@
 // The dialogs of templates/photos/parts.html: looking at a photo, and adding some from a desk.
 import { call, Refusal } from "../api.js";
+import { decide } from "../deciding.js";
 import { attempt } from "../forms.js";
 import { refresh, toast } from "../live.js";
 import { readForm } from "../values.js";
@@ -36,7 +37,7 @@ async function add(form) {
   const fields = readForm(form);
   const events = [];
   for (const file of form.elements.files.files) events.push({ type: "photo_attached", ...fields, sha256: await post(base, file) });
-  await call("POST", `${base}/events`, events);
+  if (!(await decide(form, `${base}/events`, events))) return;
   form.closest("dialog").close();
   await refresh();
   toast(t("Saved."));

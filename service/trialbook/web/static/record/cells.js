@@ -65,7 +65,8 @@ export function grow(group, count) {
     const last = inputs[inputs.length - 1].parentElement;
     const cell = last.cloneNode(true);
     const input = cell.firstElementChild;
-    input.value = input.defaultValue = "";
+    input.value = input.defaultValue = input.className = "";
+    cell.replaceChildren(input);
     input.setAttribute("aria-label", input.getAttribute("aria-label").replace(/\d+$/, inputs.length + 1));
     last.after(cell);
   }

@@ -1,7 +1,10 @@
 // The record table: shows results as one types, and saves all that is complete in one request.
 import { call, Refusal } from "../api.js";
+import { clashAdvice } from "../clashes.js";
+import { decide, isOvertaken, preview as previewEffect } from "../deciding.js";
 import { attempt } from "../forms.js";
 import { refresh, toast } from "../live.js";
+import { withAdvice } from "../overtaken.js";
 import { showProblem } from "../values.js";
 import { t } from "../words.js";
 import { downFrom, groupsOf, grow, inColumn, inputsOf, recordOf, saved, typed } from "./cells.js";
@@ -80,10 +83,18 @@ async function review() {
   return entries;
 }
 
+const eventsOf = (entries, reason) => entries.filter(({ event }) => event).map(({ event }) => (event.target ? { ...event, reason } : event));
+
+async function reviewWithEffect() {
+  const form = table();
+  const events = eventsOf(await review(), "…");
+  await previewEffect(form, form.dataset.events, () => (events.length ? events : null));
+}
+
 function changed() {
   keep(draftOf(table()));
   clearTimeout(pause);
-  pause = setTimeout(() => review().catch((error) => toast(error.message)), PAUSE_MS);
+  pause = setTimeout(() => reviewWithEffect().catch((error) => toast(error.message)), PAUSE_MS);
 }
 
 function open(block, isOpen) {
@@ -93,17 +104,36 @@ function open(block, isOpen) {
 
 function begin(draft) {
   if (!table()) return;
-  restore(table(), draft);
+  const clashes = restore(table(), draft);
+  if (clashes) showProblem(table(), { detail: clashAdvice() });
   for (const block of table().querySelectorAll("tbody")) {
     open(block, [...block.querySelectorAll(".extra input, textarea")].some(typed));
   }
   changed();
+  return clashes;
 }
 
 async function showAnew(draft) {
   keep(draft);
   await refresh();
-  begin(draft);
+  return begin(draft);
+}
+
+// Cells that nobody else has changed are saved beside the colleague's. Otherwise the person looks first.
+async function saveBeside(form, problem) {
+  const isFurtherRun = form.querySelector("[data-again]:checked");
+  const clashes = await showAnew(draftOf(form));
+  if (!table()) return toast(problem.detail, { stay: true });
+  table().elements.reason.value = form.elements.reason.value;
+  const entries = await review();
+  const needsReason = !form.elements.reason.value.trim() && entries.some(({ event }) => event?.target);
+  if (clashes || isFurtherRun || needsReason) {
+    const advice = t("Nothing was saved. This shows how it stands now, with your entries kept. Check it, then decide again.");
+    return showProblem(table(), withAdvice(problem, clashes ? clashAdvice() : advice));
+  }
+  await attempt(table(), () => save(table()));
+  const notes = problem.errors.map(({ detail }) => Object.assign(document.createElement("p"), { textContent: detail }));
+  table()?.querySelector(".meanwhile").replaceChildren(...notes);
 }
 
 async function save(form) {
@@ -116,14 +146,12 @@ async function save(form) {
     throw new Refusal({ field: "reason", detail: t("Say why the saved values are changed. The report lists it.") });
   }
   if (ready.length) {
-    const events = ready.map(({ event }) => (event.target ? { ...event, reason } : event));
+    clearTimeout(pause);
     try {
-      await call("POST", `${form.dataset.events}?expected_version=${form.dataset.version}`, events);
+      if (!(await decide(form, form.dataset.events, eventsOf(ready, reason)))) return;
     } catch (error) {
-      if (error.problem?.field !== "expected_version") throw error;
-      await showAnew(draftOf(form));
-      const detail = t("The inspection was changed meanwhile. The table now shows that, with your entries kept. Check them and save again.");
-      return table() && showProblem(table(), { detail });
+      if (!isOvertaken(error)) throw error;
+      return saveBeside(form, error.problem);
     }
     await showAnew(draftOf(form, ready.map(({ outcome }) => outcome)));
     await review();
