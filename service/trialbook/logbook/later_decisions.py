@@ -29,7 +29,7 @@ def overridden(
     found = {}
     for event in (each for each in lost if each["type"] not in _ADDITIONS):
         changes = state.models[event["type"]].scope(state, {**event, "sequence": state.version + 1}).changes
-        touched = [position for each in changes if (position := subjects.touched_by(each)) is not None]
+        touched = [at for each in changes if (at := subjects.touched_by(each)) is not None]
         if touched and decided_at(latest := decisions[min(touched)]) >= decided_at(event):
             found[event["id"]] = latest
     return found

@@ -1,7 +1,7 @@
 """Which results a doubt bears on. It is decisive if the verdict would be another without them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 from trialbook.inspection.lot import Outcome, Verdict, judge
 from trialbook.inspection.scheme import Item
@@ -14,7 +14,8 @@ _MOST_TOGETHER = 30
 Affected = Callable[[Item, str | None], bool]
 
 
-class Decisive(NamedTuple):
+@dataclass(frozen=True)
+class Decisive:
     """Call it to learn whether the verdict moves without these results, alone or once those of `others` are gone."""
 
     inspection: InspectionState
@@ -39,7 +40,7 @@ def tried_together(inspection: InspectionState, doubts: Sequence[Doubt]) -> Iter
         others = (
             [other.bears for id, other in own.items() if id != each.id] if len(own) <= _MOST_TOGETHER else []
         )
-        yield each._replace(decisive=own[each.id]._replace(others=others)) if each.id in own else each
+        yield each._replace(decisive=replace(own[each.id], others=others)) if each.id in own else each
 
 
 def _verdict_without(inspection: InspectionState, gone: Sequence[Affected]) -> Verdict:

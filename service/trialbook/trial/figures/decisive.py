@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from random import Random
+from typing import Any
 
 from trialbook.core.questions import question_order
 from trialbook.trial.figures.other_ways import Swap, Way, as_counted, other_ways, without
@@ -111,4 +112,7 @@ def _rebased(present: Record | None, old: Record | None, new: Record | None) -> 
     """Two questions may doubt different fields of one record."""
     if present is None or old is None or new is None or present is old:
         return new
-    return present._make(now if was == to else to for now, was, to in zip(present, old, new, strict=True))
+    changed: dict[str, Any] = {
+        name: to for name, was, to in zip(old._fields, old, new, strict=True) if was != to
+    }
+    return present._replace(**changed)
