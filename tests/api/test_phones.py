@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.client import bearer, ok, refused
 from tests.support.commands import trialbook
-from tests.support.events import amend, correct, enrol, fault, ruling, shift, void
+from tests.support.events import amend, correct, enrol, event, fault, ruling, shift, void
 from tests.support.photos import picture, put_photo
 from tests.web.reading import words
 from trialbook.core.errors import Outage
@@ -72,6 +72,23 @@ def test_a_phone_is_told_which_photos_a_bare_log_did_not_bring(api, zhang):
     kept = {"ids": ["f", "lost"], "photos": [put_photo(api, "f", picture()), "0" * 64]}
     facts = ok(api.post("/trials/t1/field-facts", json=kept, headers=bearer(zhang)))
     assert (facts["holds"], facts["lacking_photos"]) == (["f"], ["0" * 64])
+
+
+def test_a_phone_is_told_every_change_to_its_records_as_an_operator_can_send_it(api, zhang):
+    api.record(fault("fatal", id="f"), fault(id="another's"), token=zhang)
+    photo = put_photo(api, "f", picture())
+    removal = event("photo_removed", target="f", sha256=photo, reason="Blurred")
+    api.record(ruling("f"), correct("f", component="Fan", made_by="Li"), removal, void("another's"))
+    kept = {"ids": ["f"], "photos": [photo]}
+    facts = ok(api.post("/trials/t1/field-facts", json=kept, headers=bearer(zhang)))
+    told = [each["event"] for each in facts["changes"]]
+    assert [(each["type"], each.get("changes"), each["made_by"]) for each in told] == [
+        ("record_corrected", {"severity": "general"}, "admin"),
+        ("record_corrected", {"made_by": "Li"}, "admin"),
+        ("record_corrected", {"component": "Fan"}, "admin"),
+        ("photo_removed", None, "admin"),
+    ]
+    assert len({each["id"] for each in told} & set(facts["holds"])) == 4
 
 
 def test_a_server_that_doubts_its_clock_gives_phones_no_time(api, clock):

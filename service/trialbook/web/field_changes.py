@@ -17,7 +17,7 @@ def changes_to(
 ) -> list[dict[str, Any]]:
     """Whoever made them, in the order of the log. `photos` are the hashes of the phone's own."""
     made = {each["id"]: each for id in ids if id in trial.revisions for each in trial.revisions[id][1:]}
-    made |= {each["id"]: each for each in trial.photos.removals if each["sha256"] in photos}
+    made |= {each["id"]: each for photo, each in trial.photos.removals if photo.sha256 in photos}
     return [
         {"by": each["token_id"], "stored_at": _milliseconds(each), "event": event}
         for each in sorted(made.values(), key=lambda each: each["sequence"])

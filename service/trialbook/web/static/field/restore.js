@@ -20,6 +20,7 @@ import { addMissingEntries, changeEntry } from "./store.js";
  * @property {string} [opened] When its trial was opened.
  * @property {number} madeAt
  * @property {number} [storedAt] When the server first stored it.
+ * @property {number} [handedOverAt]
  * @property {boolean} [wasSent]
  * @property {boolean} [isResent]
  *
@@ -33,8 +34,14 @@ export const eventsToSend = (entry) => entry.resend ?? entry.events;
 /** @type {(entry: Entry) => boolean} */
 const wasStored = ({ state, wasSent }) => state === "sent" || Boolean(wasSent);
 
-/** @type {(entry: Entry) => number} */
-const placeInLog = (entry) => (wasStored(entry) ? (entry.storedAt ?? entry.madeAt) : Infinity);
+/**
+ * A change that left in a file counts as new until the phone hears that it was stored.
+ * @param {Entry} entry
+ */
+function placeInLog(entry) {
+  const mayBeNew = !wasStored(entry) || (entry.handedOverAt && entry.kind === "change");
+  return entry.storedAt ?? (mayBeNew ? Infinity : entry.madeAt);
+}
 
 /**
  * Sorts as the log had them, with those that it never had last.
@@ -43,7 +50,7 @@ const placeInLog = (entry) => (wasStored(entry) ? (entry.storedAt ?? entry.madeA
 export const inLogOrder = (one, other) => placeInLog(one) - placeInLog(other) || one.key - other.key;
 
 /**
- * Keeps the changes that were made elsewhere, and notes when the phone's own were stored.
+ * Keeps the changes that were made elsewhere, and notes when each was first stored: an old file may store it again.
  * @param {{ by: string, stored_at: number, event: LogEvent }[]} changes From web/field_changes.py.
  * @param {Entry[]} own
  * @param {Facts} facts
@@ -56,7 +63,7 @@ export async function learnChanges(changes, own, { id: trial, opened }, language
     const entry = known.get(event.id);
     if (!entry) {
       learned.push({ kind: "change", state: "sent", wasSent: true, trial, opened, by, storedAt, madeAt: storedAt, language, values: {}, events: [event] });
-    } else if (!entry.isResent && entry.storedAt !== storedAt) {
+    } else if (storedAt < (entry.storedAt ?? Infinity)) {
       await changeEntry(entry.key, () => ({ storedAt }));
     }
   }
