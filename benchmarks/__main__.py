@@ -10,10 +10,18 @@ from benchmarks.growth import growth
 from benchmarks.long_work import long_work
 from benchmarks.measuring import Targets
 from benchmarks.reads import reads
+from benchmarks.weak_signal import weak_signal
 from benchmarks.writes import writes
 from tests.support.postgres import postgres_programs
+from tests.web.chromium import chromium_program
 
-PARTS = {"reads": reads, "writes": writes, "long-work": long_work, "growth": growth}
+PARTS = {
+    "reads": reads,
+    "writes": writes,
+    "long-work": long_work,
+    "growth": growth,
+    "weak-signal": weak_signal,
+}
 
 
 def main():
@@ -23,8 +31,8 @@ def main():
         "--tiny", action="store_true", help="only try the benchmark: its figures mean nothing"
     )
     options = parser.parse_args()
-    if not (shutil.which("wrk") and postgres_programs()):
-        sys.exit("The benchmark needs wrk and PostgreSQL. On Debian: apt-get install wrk postgresql")
+    if not (shutil.which("wrk") and postgres_programs() and chromium_program()):
+        sys.exit("The benchmark needs more programs. On Debian: apt-get install wrk postgresql chromium")
     targets, peaks, start = Targets(), {}, time.monotonic()
     for name in [options.only] if options.only else PARTS:
         print(f"Measuring {name}…", file=sys.stderr)

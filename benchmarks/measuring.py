@@ -94,10 +94,11 @@ class Targets:
         self._add(work, compared.ratio, "≥", must, "x", aim, note, compared.ratio < must)
 
     def at_most(self, work, value, must, unit="x", aim=None, note=""):
-        self._add(work, value, "≤", must, unit, aim, note, value > must)
+        self._add(work, value, "≤", must, unit, aim, note, must is not None and value > must)
 
     def _add(self, work, value, sign, must, unit, aim, note, is_missed):
-        measured = f"{value:,.0f}" if value >= 100 else f"{value:.2f}" if value >= 0.1 else f"{value:.3f}"
+        is_whole = value >= 100 or isinstance(value, int)
+        measured = f"{value:,.0f}" if is_whole else f"{value:.2f}" if value >= 0.1 else f"{value:.3f}"
         limits = ("" if each is None else f"{sign} {each}" for each in (must, aim))
         self._rows.append((work, f"{measured} {unit}{' **MISSED**' if is_missed else ''}", *limits, note))
         self._missed |= is_missed

@@ -94,4 +94,4 @@ def test_a_third_language_is_a_folder_and_nothing_else(environ, tmp_path):
         assert "NO MACHINE IS ON TEST YET." in words(api.get("/trials/t1", headers=asking))
         assert "DRAFT" in words(api.get("/v1/trials/t1/report?lang=eo"))
         assert 'href="?lang=eo"' in api.get("/trials/t1").text
-        assert '"Saved.": "SAVED."' in api.get("/static/any/messages.js").text
+        assert '"Saved.":"SAVED."' in api.get("/static/any/messages.js").text

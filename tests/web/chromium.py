@@ -18,10 +18,14 @@ ARGUMENTS = [
 ]
 
 
+def chromium_program():
+    return shutil.which("chromium") or shutil.which("chromium-browser")
+
+
 @pytest.fixture(scope="module")
 def chromium():
     """For one module only: while Playwright runs, this thread can start no event loop of its own."""
-    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    path = chromium_program()
     if path is None:
         reason = "no chromium on PATH, so the pages were not tested in a browser (apt install chromium)"
         if os.environ.get("CI") == "true":

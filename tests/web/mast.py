@@ -15,11 +15,13 @@ class _Relay(BaseHTTPRequestHandler):
         is_entry = self.command == "POST" and self.path.endswith("/events")
         if signal == "none" or (signal == "too weak for photos" and self.path.endswith("/photos")):
             return
-        if signal == "portal" and is_entry:
+        if signal in ("portal", "another release's replica") and is_entry:
             mast.entries.append(200)
             self._answer(200, [("content-type", "text/html")], b"<h1>Accept our terms</h1>")
             return
         own, other = static_url(), mast.release(self.path)
+        if signal == "another release's replica":
+            self.path = self.path.replace(own, "/static/ba9876543210")
         if other:
             del self.headers["accept-encoding"]  # an address cannot be replaced in a compressed answer
         with closing(HTTPConnection("127.0.0.1", mast.target)) as connection:
@@ -37,16 +39,14 @@ class _Relay(BaseHTTPRequestHandler):
 
     def _answer(self, status, headers, content):
         with suppress(ConnectionError):  # the page may have moved on
-            self.send_response_only(status)
-            for header in headers:
-                self.send_header(*header)
-            self.end_headers()
-            self.wfile.write(content)
+            lines = [f"HTTP/1.0 {status} -", *(f"{name}: {value}" for name, value in headers), "", ""]
+            self.server.carry(self.path, "\r\n".join(lines).encode("latin-1") + content, self.wfile)
 
 
 class Mast(ThreadingHTTPServer):
-    """`signal` is good, none, answers lost, portal, or too weak for photos.
+    """`signal` is good, none, answers lost, portal, too weak for photos, or another release's replica.
 
+    `carried` has the address and the size of each answer, with its headers.
     `entries` has the status given to each posted entry.
     `release(path)` may give another release's static address, for the server to stand for that release there.
     """
@@ -57,11 +57,16 @@ class Mast(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Relay)
         self.target, self.signal, self.entries = target, "good", []
         self.release = lambda path: None
+        self.carried = []
+
+    def carry(self, path, answer, to_phone):
+        self.carried.append((path, len(answer)))
+        to_phone.write(answer)
 
 
 @contextmanager
-def mast_to(port):
-    with Mast(port) as mast:
+def mast_to(port, kind=Mast):
+    with kind(port) as mast:
         threading.Thread(target=mast.serve_forever, args=(0.01,), daemon=True).start()
         yield mast
         mast.shutdown()

@@ -10,6 +10,7 @@ from fastapi.responses import FileResponse
 
 from trialbook.api.guard import open_to_all
 from trialbook.language import LANGUAGES, Text
+from trialbook.web.joining import joined, modules_of, without_comments
 from trialbook.web.page_request import script_router
 from trialbook.web.templating import STATIC, static_url
 
@@ -17,6 +18,13 @@ from trialbook.web.templating import STATIC, static_url
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".png": "image/png"}
 _MESSAGES = "messages.js"
 _MESSAGE_CALL = re.compile(r'\bt\(\s*("(?:[^"\\]|\\.)*")')
+# What a phone needs for its first visit comes in these few files. Other pages load each module by itself.
+_JOINED = {
+    "joined/phone.css": ("site.css", "controls.css", "charts.css", "field/field.css"),
+    "joined/sign-in.js": ("site.js", "sign-in.js"),
+    # offline.js is first, so that it fetches a new release even if the others fail in an old shell.
+    "joined/field.js": ("field/offline.js", "site.js", "field/main.js"),
+}
 
 router = script_router()
 
@@ -24,7 +32,7 @@ router = script_router()
 @cache
 def asset_names() -> list[str]:
     files = (file for file in STATIC.rglob("*") if file.suffix in _MEDIA_TYPES)
-    return sorted([_MESSAGES, *(file.relative_to(STATIC).as_posix() for file in files)])
+    return sorted([_MESSAGES, *_JOINED, *(file.relative_to(STATIC).as_posix() for file in files)])
 
 
 def messages_in(script: str) -> list[str]:
@@ -36,11 +44,30 @@ def translations_of(scripts: Iterable[str]) -> dict[str, dict[str, str]]:
     return {language: {each: Text(each).say(language) for each in used} for language in LANGUAGES[1:]}
 
 
+def _messages_module(scripts: Iterable[str]) -> str:
+    """All languages in one, so that a phone can change its language with no signal."""
+    table = json.dumps(translations_of(scripts), ensure_ascii=False, separators=(",", ":"))
+    return f"export const messages = {table};\n"
+
+
+def _source(name: str) -> str:
+    return "" if name == _MESSAGES else (STATIC / name).read_text("utf-8")
+
+
+def joined_script(entries: Iterable[str]) -> str:
+    """These modules with all that they import, and only their own messages."""
+    modules = modules_of(entries, _source)
+    if _MESSAGES in modules:
+        modules[_MESSAGES] = _messages_module(modules.values())
+    return joined(modules)
+
+
 @cache
-def _translated_messages() -> str:
-    """All languages in one file, so that a phone can change its language with no signal."""
-    table = translations_of(file.read_text("utf-8") for file in STATIC.rglob("*.js"))
-    return f"export default {json.dumps(table, ensure_ascii=False)};\n"
+def _made(name: str) -> str:
+    if name == _MESSAGES:
+        return _messages_module(file.read_text("utf-8") for file in STATIC.rglob("*.js"))
+    parts = _JOINED[name]
+    return joined_script(parts) if name.endswith(".js") else without_comments("".join(map(_source, parts)))
 
 
 @router.get("/static/{digest}/{name:path}")
@@ -51,6 +78,6 @@ def get_asset(digest: str, name: str) -> Response:
         raise HTTPException(404)
     caching = "public, max-age=31536000, immutable" if static_url() == f"/static/{digest}" else "no-store"
     file, headers = STATIC / name, {"Cache-Control": caching}
-    if name == _MESSAGES:
-        return Response(_translated_messages(), media_type=_MEDIA_TYPES[file.suffix], headers=headers)
+    if name == _MESSAGES or name in _JOINED:
+        return Response(_made(name), media_type=_MEDIA_TYPES[file.suffix], headers=headers)
     return FileResponse(file, media_type=_MEDIA_TYPES[file.suffix], headers=headers)

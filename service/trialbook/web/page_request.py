@@ -16,13 +16,13 @@ from trialbook.core.inputs import field_problem
 from trialbook.core.roles import ROLES, Caller, Role
 from trialbook.language import Language, Text, preferred_language
 from trialbook.upkeep.problems import TITLES
-from trialbook.web.templating import paper_policy, render
+from trialbook.web.templating import OLD_BROWSER_SCRIPT, allowed, paper_policy, render
 
 LANGUAGE_COOKIE = "trialbook_language"
 
 _POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
-    "manifest-src 'self'; worker-src 'self'; form-action 'self'; base-uri 'none'"
+    f"default-src 'none'; script-src 'self' {allowed(OLD_BROWSER_SCRIPT)}; style-src 'self'; img-src 'self' data:; "
+    "connect-src 'self'; manifest-src 'self'; worker-src 'self'; form-action 'self'; base-uri 'none'"
 )
 
 Context = Mapping[str, object]
@@ -74,7 +74,7 @@ class PageRequest:
         caller = self.request.scope.get("caller")
         visitor = caller and Visitor(caller.name, caller.token_id, self.csrf, caller.role)
         html = render(template, self.language, {"visitor": visitor, "troubles": self._troubles, **context})
-        return HTMLResponse(html, headers=_headers(_POLICY))
+        return HTMLResponse(html, headers=PAGE_HEADERS)
 
     def live_page(self, template: str, context: Context) -> Response:
         """A page that polls itself. Its route must be cached, which puts the ETag into it."""
@@ -163,3 +163,6 @@ def _headers(policy: str) -> dict[str, str]:
         "Referrer-Policy": "no-referrer",
         "Cache-Control": "no-store",
     }
+
+
+PAGE_HEADERS = _headers(_POLICY)

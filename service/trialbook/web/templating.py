@@ -25,9 +25,13 @@ from trialbook.language import LANGUAGES, Language, Text, ngettext, pgettext
 from trialbook.language.catalogues import LOCALES
 from trialbook.language.direction import END, START, isolated
 from trialbook.language.formats import currency_name, number, week_name, when, zone_name
+from trialbook.web.joining import without_comments
 from trialbook.web.wording import inspection_sentences, inspection_words, labels, sentences, words
 
 STATIC = Path(__file__).parent / "static"
+# These two stand in every page, since on a weak signal a request costs more than their few bytes.
+OLD_BROWSER_SCRIPT = Markup(without_comments((STATIC / "old-browser.js").read_text("utf-8")))
+_ICON = f"data:image/svg+xml,{quote((STATIC / 'icon.svg').read_text('utf-8').strip(), safe=' /=:')}"
 _BEFORE_UNIT = re.compile(r"(?<=\d) (?=%|hm²|h(?![a-z]))")
 # Control characters, which no user's text holds, mark what is to be isolated until its place is known.
 _START, _END = "\x0e", "\x0f"
@@ -91,10 +95,14 @@ def _paper_style() -> Markup:
     return Markup("".join((STATIC / name).read_text("utf-8") for name in ("paper.css", "charts.css")))
 
 
+def allowed(source: str) -> str:
+    """How a Content-Security-Policy names a script or style that stands in the page."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
+
+
 def paper_policy(style: str) -> str:
     """A report may use its own stylesheet and nothing else, also when opened from a file."""
-    digest = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
-    return f"default-src 'none'; style-src 'sha256-{digest}'; img-src data:; base-uri 'none'"
+    return f"default-src 'none'; style-src {allowed(style)}; img-src data:; base-uri 'none'"
 
 
 def path(*steps: object) -> str:
@@ -174,6 +182,8 @@ def _environment(language: Language) -> Environment:
         zone_names=zone_names,
         language=language,
         static=static_url(),
+        site_icon=_ICON,
+        old_browser_script=OLD_BROWSER_SCRIPT,
         paper_style=_paper_style(),
         paper_policy=paper_policy,
     )

@@ -107,8 +107,7 @@ def test_a_fault_fits_one_screen_and_takes_not_sure_spoken_times_and_an_old_ipho
         "十几分钟": None,
     }
     read = """async (texts) => {
-        const main = document.querySelector("script[src$='/main.js']").src;
-        const { readValues } = await import(main.replace("main.js", "units.js"));
+        const { readValues } = await import("/static/any/field/units.js");
         const form = document.getElementById("fault-form");
         return texts.map((text) => {
             form.elements.repair_hours.value = text;

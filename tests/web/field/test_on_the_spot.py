@@ -80,9 +80,10 @@ def test_the_phone_asks_where_the_server_does(pick_up, station, mast, trial, sto
 def test_facts_that_release_0_2_stored_serve_until_the_next_contact(pick_up, mast, stored):
     phone = pick_up(enrol(working_width_m=2))
     phone.wait_until_installed()
+    phone.page.evaluate("import('/static/any/field/store.js').then(() => {})")
     mast.signal = "none"
     phone.page.evaluate("""async () => {
-        const store = await import(document.querySelector("script[src$='/main.js']").src.replace("main.js", "store.js"));
+        const store = await import("/static/any/field/store.js");
         const [{ thresholds, ...facts }] = await store.knownTrials();
         await store.keepTrial({ ...facts, standing: "of release 0.2" });
     }""")

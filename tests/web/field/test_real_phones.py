@@ -96,7 +96,7 @@ def test_on_plain_http_the_page_opens_after_a_restart_without_signal_and_takes_a
         page = context.new_page()
         page.goto(address)
         expect(page.locator("#from-cache")).not_to_have_attribute("hidden", "")
-        expect(page.locator("script[src$='/main.js']")).to_have_attribute("src", f"{release}/field/main.js")
+        expect(page.locator("script[src]")).to_have_attribute("src", f"{release}/joined/field.js")
         return page
 
     mast.release = lambda path: old
@@ -112,7 +112,7 @@ def test_on_plain_http_the_page_opens_after_a_restart_without_signal_and_takes_a
         Phone(page).says("1 条待发送")
 
         mast.signal, mast.release = "good", lambda path: None
-        opened(context, address, old)
+        Phone(opened(context, address, old)).says("没有待发送的记录")
         assert [event["hours"] for event in wait_for(stored, 15)] == [8]
     mast.signal = "none"
     with browser() as context:

@@ -198,15 +198,14 @@ def test_an_upgrade_replaces_the_kept_page_and_keeps_what_is_waiting(pick_up, st
         mast.signal = "none"
         page.reload()
         phone.says("1 waiting")
-        expect(page.locator("script[src$='/main.js']")).to_have_attribute("src", f"{release}/field/main.js")
+        expect(page.locator("script[src]")).to_have_attribute("src", f"{release}/joined/field.js")
         mast.signal = "portal"
 
-    # Half way through, one replica has the new worker and another the old shell.
-    mast.release = lambda path: old if path.startswith("/field/") else None
+    # Half way through, one replica has the new worker and another other scripts.
+    mast.release, mast.signal = lambda path: None, "another release's replica"
     assert phone.look_for_an_upgrade() == "redundant"
     opens_offline_as(old)
 
-    mast.release = lambda path: None
     assert phone.look_for_an_upgrade() == "activated"
     assert page.evaluate("caches.keys()") == [f"trialbook{new}"]
     opens_offline_as(new)

@@ -1,7 +1,7 @@
 // From a file to a receipt or an export, each checked in itself. logbook/archive.py and core/receipts.py do the same.
 import { t } from "../static/words.js";
 import { signatureHolds } from "./p256.js";
-import { sha256 } from "./sha256.js";
+import { sha256 } from "../static/sha256.js";
 import { bytesOf, entriesOf, Unreadable, unpacked, unreadableZip } from "./zip.js";
 
 const MAX_LOG_BYTES = 400 * 2 ** 20; // a browser's longest string is little more

@@ -1,5 +1,5 @@
 // Checks an ECDSA signature on the curve P-256 (FIPS 186-5, 6.4.2). Nothing here is secret, so timing does not matter.
-import { hex, sha256 } from "./sha256.js";
+import { hex, sha256 } from "../static/sha256.js";
 
 const integer = (digits) => BigInt(`0x${digits}`);
 const FIELD = 2n ** 256n - 2n ** 224n + 2n ** 192n + 2n ** 96n - 1n;

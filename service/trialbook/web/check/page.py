@@ -1,7 +1,5 @@
 """Joins the scripts of this folder, their messages and the site's styles into the one file."""
 
-import base64
-import hashlib
 import json
 import re
 from functools import cache
@@ -15,7 +13,7 @@ from trialbook.core import images, receipts
 from trialbook.language import LANGUAGES, Language, Text, pgettext
 from trialbook.logbook import archive
 from trialbook.web.assets import translations_of
-from trialbook.web.templating import STATIC, render
+from trialbook.web.templating import STATIC, allowed, render
 from trialbook.web.wording import inspection_words, words
 
 _HERE = Path(__file__).parent
@@ -23,10 +21,8 @@ _HERE = Path(__file__).parent
 _SCRIPTS = (
     _HERE / "language.js",
     STATIC / "words.js",
-    *(
-        _HERE / f"{name}.js"
-        for name in ("sha256", "p256", "zip", "files", "reports", "findings", "records", "view")
-    ),
+    STATIC / "sha256.js",
+    *(_HERE / f"{name}.js" for name in ("p256", "zip", "files", "reports", "findings", "records", "view")),
 )
 _STYLES = (STATIC / "site.css", STATIC / "controls.css", _HERE / "check.css")
 # A browser loads no module from a disk, so the modules become one script.
@@ -82,16 +78,12 @@ def _script() -> str:
     return f'"use strict";\nconst {{ limits, messages, names }} = {literal};\n{code}'
 
 
-def _allowed(source: str) -> str:
-    return f"'sha256-{base64.b64encode(hashlib.sha256(source.encode()).digest()).decode()}'"
-
-
 @cache
 def check_page(language: Language) -> CheckPage:
     """It holds every language, and starts in this one. Its policy lets it reach no network."""
     script, style = _script(), "".join(file.read_text("utf-8") for file in _STYLES)
     policy = (
-        f"default-src 'none'; script-src {_allowed(script)}; style-src {_allowed(style)}; "
+        f"default-src 'none'; script-src {allowed(script)}; style-src {allowed(style)}; "
         "img-src blob: data:; base-uri 'none'; form-action 'none'"
     )
     context = {

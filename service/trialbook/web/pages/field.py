@@ -1,44 +1,42 @@
 """The field page. Its shell holds no data and needs no sign-in, so an expired one cannot strand the queue."""
 
-import re
+import json
 from functools import cache
 
 from fastapi import Response
-from fastapi.responses import JSONResponse
+from fastapi.responses import HTMLResponse, JSONResponse
+from markupsafe import Markup
 
 from trialbook.api.guard import open_to_all
-from trialbook.language import LANGUAGES, Text
-from trialbook.web.assets import asset_names
-from trialbook.web.page_request import ThePageRequest, script_router
-from trialbook.web.templating import STATIC, render, static_url
-
-# Each comes after those that it imports. They use no DOM, and no two declare the same name.
-_WORKER_MODULES = (
-    "ids",
-    "field/store",
-    "field/network",
-    "field/people",
-    "field/clock",
-    "field/restore",
-    "field/queue",
-    "field/thresholds",
-    "field/contact",
-)
-_MODULE_SYNTAX = re.compile(r"^import .*\n|^export ", re.MULTILINE)
+from trialbook.language import LANGUAGES, Language, Text
+from trialbook.web.assets import joined_script
+from trialbook.web.joining import without_comments
+from trialbook.web.page_request import PAGE_HEADERS, ThePageRequest, script_router
+from trialbook.web.templating import render, static_url
 
 router = script_router()
 
 
 def _files() -> list[str]:
-    """The page's scripts and styles are among these."""
-    names = (name for name in asset_names() if name.rpartition("/")[0] in ("", "field", "photos"))
-    return [f"{static_url()}/{name}" for name in names]
+    """All that the shell loads."""
+    return [f"{static_url()}/joined/{name}" for name in ("field.js", "phone.css")]
+
+
+@cache
+def _shell(language: Language) -> str:
+    return render("field/page.html", language, {"visitor": None, "troubles": []})
 
 
 @cache
 def _worker_script() -> str:
-    modules = "\n".join((STATIC / f"{name}.js").read_text("utf-8") for name in _WORKER_MODULES)
-    return f"{_MODULE_SYNTAX.sub('', modules)}\n{render('field/worker.js', 'en', {'assets': _files()})}"
+    """It carries the shells, which saves a round trip, and makes sure that they are of its release."""
+    shells = {language: _shell(language) for language in LANGUAGES}
+    context = {
+        "assets": _files(),
+        "shells": Markup(json.dumps(shells, ensure_ascii=False)),
+        "headers": PAGE_HEADERS,
+    }
+    return joined_script(["field/contact.js"]) + without_comments(render("field/worker.js", "en", context))
 
 
 @router.get("/field/")
@@ -46,9 +44,9 @@ def _worker_script() -> str:
 @open_to_all
 def field_page(asked: ThePageRequest) -> Response:
     """With no service worker, only a fresh copy in the HTTP cache opens without signal. offline.js renews it."""
-    response = asked.page("field/page.html")
-    response.headers["Cache-Control"] = "private, max-age=31536000"
-    return response
+    return HTMLResponse(
+        _shell(asked.language), headers=PAGE_HEADERS | {"Cache-Control": "private, max-age=31536000"}
+    )
 
 
 @router.get("/field-files")

@@ -1,5 +1,5 @@
 // A script's messages are in the gettext catalogues too. Give `t` the English as a literal in double quotes.
-import messages from "./messages.js";
+import { messages } from "./messages.js";
 
 export const language = document.documentElement.dataset.language;
 

@@ -1,6 +1,5 @@
 // Keeps the page itself on the phone, and says truly whether it will open without signal.
 // It imports nothing, so that it can fetch a new release even where an old shell has met newer scripts.
-const RELEASE = new URL("..", import.meta.url).pathname.slice(0, -1);
 
 const show = (id, isShown) => document.getElementById(id)?.toggleAttribute("hidden", !isShown);
 
@@ -31,17 +30,22 @@ const cachedAt = (address) => textAt(address, "only-if-cached").catch(() => null
 // So this does. The scripts come first: a shell without them would not open.
 async function fillHttpCache() {
   const { release, files, languages } = JSON.parse(await textAt("/field-files", "no-store"));
-  for (const file of files) await textAt(file, "force-cache");
-  const queries = ["", ...languages.map((language) => `?lang=${language}`)];
-  for (const address of new Set([location.pathname, "/field/"].flatMap((path) => queries.map((query) => path + query)))) {
-    if (!(await cachedAt(address))?.includes(`${release}/`)) await textAt(address, "reload");
-  }
+  await Promise.all(files.map((file) => textAt(file, "force-cache")));
+  const inEachLanguage = (path) => [path, ...languages.map((language) => `${path}?lang=${language}`)];
+  const search = location.search.match(/^\?lang=\w+$/)?.[0] ?? "";
+  // A shortcut on the home screen opens /field/. In the other languages that is only renewed, to save two requests.
+  const needed = new Set([...inEachLanguage(location.pathname), "/field/", `/field/${search}`]);
+  const renew = async (address) => {
+    const kept = await cachedAt(address);
+    if (kept ? !kept.includes(`${release}/`) : needed.has(address)) await textAt(address, "reload");
+  };
+  await Promise.all([...new Set([...needed, ...inEachLanguage("/field/")])].map(renew));
 }
 
 async function keepWithoutWorker() {
   await fillHttpCache().catch(() => {}); // with no signal, what is kept stays
   // Chrome caches nothing from a server whose certificate it does not trust.
-  const isCached = (await cachedAt(location.pathname)) && (await cachedAt(`${RELEASE}/field/main.js`));
+  const isCached = (await cachedAt(location.pathname)) && (await cachedAt(import.meta.url));
   show("from-cache", isCached);
   show("keep-open", !isCached);
 }
