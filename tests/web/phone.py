@@ -45,8 +45,8 @@ class Phone:
         self.start(task, choices, **typed)
         self.save(despite)
 
-    def correct(self, entry, despite=None, **typed):
-        self.page.locator("#sent li", has_text=entry).get_by_role("button", name="Correct").click()
+    def correct(self, entry, despite=None, among="#sent", **typed):
+        self.page.locator(f"{among} li", has_text=entry).get_by_role("button", name="Correct").click()
         self.type(**typed)
         self.tap("Typed wrongly")
         self.save(despite)
@@ -73,6 +73,14 @@ class Phone:
         self.tap(name)
         expect(self.page.locator(".recorder:visible strong")).to_have_text(name)
 
+    def hand_over(self, button="Hand over by file"):
+        """Gives the file's bytes."""
+        self.tap(button)
+        expect(self.page.locator("#handover-ready")).to_be_focused()
+        with self.page.expect_download() as saving:
+            self.tap("Save the file")
+        return saving.value.path().read_bytes()
+
     def says(self, headline):
         expect(self.page.locator("#status strong")).to_have_text(headline)
 
@@ -95,6 +103,19 @@ class Phone:
     def wake(self):
         """As when the screen comes on, so that a test need not wait for the next retry."""
         self.page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
+
+
+def drop_file(page, content):
+    """On a trial's page. Gives the place in which the engineer is told the outcome."""
+    page.locator("h1").evaluate(
+        """(heading, text) => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([text], "from-the-phone.txt"));
+            heading.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+        }""",
+        content.decode(),
+    )
+    return page.locator("#handover [data-outcomes]")
 
 
 @pytest.fixture

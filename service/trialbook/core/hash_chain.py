@@ -11,6 +11,7 @@ NO_HASH = "0" * 64
 ENVELOPE = frozenset(
     {"schema", "stream", "sequence", "id", "recorded_at", "recorded_by", "token_id", "fingerprint"}
     | {"made_by", "received_at", "first_recorded_at", "import_id", "import_file", "undoes", "seen"}
+    | {"handed_in_by"}
 )
 
 Event = dict[str, Any]

@@ -68,7 +68,9 @@ class Phones:
         self._database, self._clock, self._tokens = logbook.database, logbook.clock, tokens
 
     def note_contact(self, trial: str, phone: str, caller: Caller, held: Held) -> None:
-        refusals = [each.model_copy(update={"events": _readable(each.events)}) for each in held.refusals]
+        refusals = [
+            each.model_copy(update={"events": readable_events(each.events)}) for each in held.refusals
+        ]
         with self._database.reading() as connection:
             last = phones.get(connection, trial, phone)
         before = [*_Noted.model_validate_json(last.held).earlier, last.token_id] if last else []
@@ -127,7 +129,7 @@ class Phones:
         ]
 
 
-def _readable(events: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def readable_events(events: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """Those that a page can show. One that is not well formed is left to its refusal to describe."""
     readable = []
     for event in events:

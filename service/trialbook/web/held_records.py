@@ -3,15 +3,13 @@
 from collections.abc import Sequence
 
 from trialbook.core.hash_chain import Event
-from trialbook.logbook.phones import Phone
 from trialbook.trial.model.events import RECORD_MODELS
 from trialbook.trial.model.records import fields
 from trialbook.trial.stream import Trial
 
 
-def held_records(trial: Trial, phones: Sequence[Phone]) -> dict[str, list[Event]]:
+def held_records(trial: Trial, events: Sequence[Event]) -> dict[str, list[Event]]:
     """By the id that an entry names: that record and, for a repair, its fault. Each is on the log or is held too."""
-    events = [event for phone in phones for refusal in phone.held.refusals for event in refusal.events]
     held = {event.get("id"): event for event in events if event["type"] in RECORD_MODELS}
 
     def found(id: str | None) -> list[Event]:

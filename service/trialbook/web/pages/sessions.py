@@ -93,6 +93,7 @@ def _person(caller: Caller, secret: str, service: Service) -> dict[str, object]:
     }
     if caller.has("operator") and not is_field_key(secret):
         person["key"] = service.field_keys.key_for(secret)
+        person["seal"] = service.field_keys.sealing_key(caller.token_id, caller.name, trials)
     return person
 
 

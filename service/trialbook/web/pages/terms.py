@@ -17,5 +17,7 @@ def terms_page(asked: ThePageRequest, service: TheService, trial: TrialId) -> Re
     phones = service.phones.of(trial) if asked.caller.has("engineer") else []
     with service.logbook.reading(Trial, trial) as state:
         found, unruled = outline(state), len(state.unruled_faults())
-        held = held_records(state, phones)
+        held = held_records(
+            state, [event for phone in phones for each in phone.held.refusals for event in each.events]
+        )
     return asked.page("trial/terms.html", phones=phones, held=held, unruled=unruled, **found._asdict())

@@ -28,7 +28,7 @@ function unsentAmong(own, { refusals_shown }) {
     code: entry.state === "refused" ? entry.problem.code : "held_behind",
     detail: (entry.state === "refused" && entry.problem.detail) || "",
     events: eventsToSend(entry),
-    was_stored: Boolean(entry.wasSent),
+    was_stored: Boolean(entry.handedOverAt ? entry.isResent : entry.wasSent),
   });
   return {
     waiting: waiting.length - photos,

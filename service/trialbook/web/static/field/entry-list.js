@@ -25,6 +25,7 @@ function stateBadge(entry, all) {
   if (entry.state === "sent") return badge("good", `✓ ${entry.isResent ? t("Sent again") : t("Sent")}`);
   if (isOnHold(entry)) return badge("warn", t("On hold"));
   if (entry.state === "refused") return badge("bad", `✕ ${t("Refused")}`);
+  if (entry.handedOverAt) return badge("busy", t("Waiting, and in a file"));
   return badge("busy", entry.kind === "repair" && isHeld(entry, all) ? t("Waiting for its fault") : t("Waiting"));
 }
 

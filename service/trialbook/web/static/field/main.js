@@ -7,6 +7,7 @@ import { showDrivers } from "./drivers.js";
 import { byId } from "./elements.js";
 import { showEntries, showMoreSent } from "./entry-list.js";
 import { listenToForms, openForm, refreshForm } from "./form.js";
+import { showHandover } from "./handover.js";
 import { showClock, showStatus, showTrial } from "./home.js";
 import { ask } from "./network.js";
 import { knownPeople, recordAs, recorder } from "./people.js";
@@ -53,6 +54,7 @@ async function draw() {
   byId("new-driver").hidden = contact.link === "offline";
   showTrial(trial, kept, obstacle(), who);
   showEntries(kept, trial, who);
+  showHandover(kept, trialId);
   if (facts && scanned) [location.hash, scanned] = [scanned, undefined];
   // Another driver may have taken over in another tab, and must not get this one's form.
   const task = taskNow();

@@ -11,6 +11,7 @@ import { changeNote, note, noted } from "./store.js";
  * @property {string} role
  * @property {string[] | null} trials Null for all.
  * @property {string} [key] Sends as this person while the cookie is another's. See logbook/field_keys.py.
+ * @property {string} [seal] Seals this person's entries in a file that is handed over.
  * @property {boolean} [isSignedOut] Nobody can record as this person, but what they made is still sent as theirs.
  *
  * @typedef {object} People
