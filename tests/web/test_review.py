@@ -152,6 +152,7 @@ def test_a_merge_is_never_kept_in_silence_nor_in_bulk(browse, station, trial):
     pump.get_by_text("History and changes").click()
     button(pump, "Rule").click()
     dialog.get_by_role("radio", name="A fault of its own").check()
+    expect(dialog.locator(".effect")).to_contain_text(re.compile("40.*33.3", re.DOTALL))
     button(dialog, "Save the ruling").click()
     expect(pump.locator(".ruling")).to_contain_text("A fault of its own")
     assert (round(api.metrics(trial)["mtbf_hours"], 1), api.metrics(trial)["verdict"]) == (33.3, "fail")
