@@ -100,7 +100,7 @@ def least_role(method, path):
         "/v1/station",
     ):
         return "admin"
-    if (method, path) == ("POST", "/v1/trials/{trial}/events"):
+    if (method, path) == ("POST", "/v1/trials/{trial}/events") or path.endswith("/effect"):
         return "witness"
     if (method, path) == ("POST", "/v1/trials/{trial}/photos") or "/field-" in path:
         return "operator"

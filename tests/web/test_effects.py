@@ -44,6 +44,8 @@ def test_it_says_what_becomes_of_signatures_and_of_an_issued_report(api):
     for event in (e.reopen(), state(site="Field 3"), sign("prepared")):
         assert effect(api, event) == [("The issued report R-1 will be out of force.", True)]
     assert effect(api, state(client="Mill")) == []
+    [(text, _)] = effect(api, e.objection("/opened"))
+    assert text == "The issued report R-1 stays in force as it is, and will not show this."
 
 
 def test_it_gives_an_inspections_classes_and_verdict(api):

@@ -195,7 +195,7 @@ def test_no_page_takes_an_issued_report_out_of_force_without_saying_so(browse, s
         {"name": "a.jpg", "mimeType": "image/jpeg", "buffer": picture()}
     )
     button(dialog_of(page), "Save").click()
-    expect(dialog_of(page).locator(".effect")).to_contain_text(warning)
+    expect(dialog_of(page).locator(".effect")).to_contain_text(f"{number} stays in force as it is")
 
     # Sent before any effect could be shown, it is held back once.
     page.goto(page.url.replace("/machines", "/particulars"))

@@ -31,10 +31,11 @@ def changed_since(state: State, drafts: Sequence[Draft], seen: int, later: Itera
             "You saw version {seen}, but the last is {last}. The server may have been restored from a backup."
         )
         return _refusal([_problem(message.fill(seen=seen, last=state.version))], 0)
-    problems, more = [], 0
+    problems: list[Problem] = []
+    more = 0
     for event in later:
         changes = (*state.models[event["type"]].scope(state, event).changes, (*EVENTS, event["sequence"]))
-        touched = [index for each in changes if (index := subjects.touched_by(each)) is not None]
+        touched = [at for at in map(subjects.touched_by, changes) if at is not None]
         if not touched or event["id"] in own:
             continue
         if len(problems) == _MOST_NAMED:

@@ -8,7 +8,7 @@ from trialbook.language import Text, joined, listed, verbatim
 from trialbook.language.formats import Number
 from trialbook.trial.stream import Trial
 from trialbook.trial.views.metrics import metrics
-from trialbook.trial.views.overview import project
+from trialbook.trial.views.overview import detail
 from trialbook.web.wording import inspection_words, issuing_words, sentences, words
 
 _HEADLINE = ("operating_hours", "faults", "mtbf_hours", "availability_pct")
@@ -30,6 +30,7 @@ class Standing(NamedTuple):
     signatures: dict[int, Text]  # those that stand, by their number
     in_force: str | None  # the report's number
     issued: int
+    unreported: int  # the changes that the report in force does not show
 
 
 class Line(NamedTuple):
@@ -39,7 +40,7 @@ class Line(NamedTuple):
 
 def standing(state: Trial | Inspection, context: str) -> Standing:
     if isinstance(state, Trial):
-        figures, verdict, is_undecided = _of_trial(state), words.state_of(project(state).card).name, False
+        figures, verdict, is_undecided = _of_trial(state), words.state_of(detail(state)).name, False
     else:
         lot = state.lot()
         verdict, is_undecided = inspection_words.VERDICTS[lot.verdict][1], lot.verdict == "undecided"
@@ -63,6 +64,7 @@ def standing(state: Trial | Inspection, context: str) -> Standing:
         signatures,
         current.number if current else None,
         len(state.issuing.issues),
+        len(state.issuing.changes_after(current.event)) if current else 0,
     )
 
 
@@ -98,3 +100,6 @@ def effect(before: Standing, after: Standing) -> Iterator[Line]:
         yield Line(
             Text("The issued report {number} will be in force again.").fill(number=after.in_force), True
         )
+    elif after.unreported > before.unreported:
+        text = Text("The issued report {number} stays in force as it is, and will not show this.")
+        yield Line(text.fill(number=after.in_force), True)
