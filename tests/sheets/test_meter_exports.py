@@ -7,7 +7,7 @@ from tests.sheets.files import by_first_button, by_first_remedy, imported, previ
 LAST_READING = (
     b"nickname,last_known_engine_hrs,date\nT1,1200,2025-06-01\nT1,1208,2025-06-02\nT1,1215,2025-06-03"
 )
-TELEMETRY = b"Data,Hora,Equipamento,Operador,Horimetro\n" + b"".join(
+TELEMETRY = b"Data,Hora,Equipamento,Operador,Contador\n" + b"".join(
     b"17/08/2025,0%d:00:00,7001,DRIVER NUMBER %d OF THE NIGHT,10%d.5\n" % (at, at // 5, at)
     for at in range(1, 9)
 )
@@ -21,7 +21,7 @@ def daily(heading, amounts):
 
 @pytest.mark.parametrize(
     ("content", "meter", "more", "hours"),
-    [(LAST_READING, "last_known_engine_hrs", [], 15), (TELEMETRY, "Horimetro", ["column=Hora=time"], 7)],
+    [(LAST_READING, "last_known_engine_hrs", [], 15), (TELEMETRY, "Contador", ["column=Hora=time"], 7)],
     ids=["last reading", "telemetry"],
 )
 def test_an_unknown_column_that_only_rises_is_offered_as_a_meter(trial, content, meter, more, hours):

@@ -163,6 +163,12 @@ def test_our_own_examples_and_exports_raise_no_question(trial):
     assert imported(trial, trial.get("/v1/import-template").content, unclear="refuse")["added"] == 0
 
 
+def test_an_hour_meter_is_guessed_from_its_whole_heading(trial):
+    rows = "".join(f"17/08/2025,0{n}:00:00,7001,{100.5 + n}\n" for n in range(1, 9))
+    assert by_first_button(trial, f"Data,Hora,Equipamento,Horimetro\n{rows}".encode())
+    assert figures(trial, "logged_hours", "faults") == (7, 0)
+
+
 def test_the_hours_in_a_month_are_asked_for(api):
     api.open("custom")
     sheet = "System Months Event\nS1 4 Repair\nS1 9 Repair\nS1 14 End\nS2 18 End\n"

@@ -224,7 +224,12 @@ class Purpose:
 
     def _refuse_table(self, message: Text, remedies: Sequence[Remedy]) -> None:
         place, sheet = self.table.place(self.table.heading_row), self.table.grid.name
-        remedies = [(f"column={TO_FILL_IN}",), *remedies, *offer("skip_sheet", [sheet] if sheet else [])]
+        remedies = [
+            *guess(self.table, "reading"),
+            (f"column={TO_FILL_IN}",),
+            *remedies,
+            *offer("skip_sheet", [sheet] if sheet else []),
+        ]
         self._findings.refuse(place, "missing_column", message, "column", remedies, about=sheet)
 
     def _columns_for(self, field: str) -> Iterator[Remedy]:

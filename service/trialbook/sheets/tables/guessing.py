@@ -1,4 +1,4 @@
-"""What the columns that are not read seem to hold: enough to ask about them, never to give them an amount."""
+"""What the columns that are not read seem to hold: enough to ask about them. No look of numbers gives a field."""
 
 import re
 from collections.abc import Callable
@@ -66,6 +66,10 @@ def names_machines(column: Column) -> bool:
     return recognise(column.heading).field == "machine" or bool(_MACHINE.fullmatch(bare(column.heading)))
 
 
+def _headed(table: Table, *headings: str) -> list[Column]:
+    return [column for column in table.unread if bare(column.heading) in headings]
+
+
 def dates_in(table: Table) -> list[Column]:
     return [it for it in shaped(table, "dates") if not _NOT_WHEN_IT_HAPPENED.search(folded(it.heading))]
 
@@ -75,6 +79,8 @@ def guess(table: Table, *fields: str) -> list[Remedy]:
     finders: dict[str, Callable[[], list[Column]]] = {
         "machine": lambda: [] if table.named_machine else [*filter(names_machines, table.unread)],
         "date": lambda: [] if table.is_dated or table.lists_machines else dates_in(table),
+        "time": lambda: _headed(table, "hora", "heure", "uhrzeit"),
+        "reading": lambda: [] if table.has_shifts else _headed(table, "horimetro", "horímetro", "horómetro"),
         "severity": lambda: [] if table.has_shifts or table.lists_machines else shaped(table, "severity"),
     }
     lacking = [] if "type" in table.fields else [it for it in fields or finders if it not in table.fields]
