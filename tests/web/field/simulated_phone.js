@@ -3,7 +3,7 @@
 
 /** @param {string} folder Where the server has the field log's modules. */
 export async function simulatedPhone(folder) {
-  const names = ["contact", "entry-list", "people", "queue", "standing", "store", "tasks"];
+  const names = ["contact", "entry-list", "handover-file", "people", "queue", "standing", "store", "tasks"];
   const field = Object.assign({}, ...(await Promise.all(names.map((name) => import(`${folder}/${name}.js`)))));
   for (const severity of ["fatal", "serious", "general", "minor"]) {
     document.body.appendChild(document.createElement("span")).dataset.severity = severity;
@@ -40,6 +40,8 @@ export async function simulatedPhone(folder) {
       await field.saveTask(task, { ...before, ...typed }, before, photo ? [photo.id] : []);
       return field.idOf((await field.entries()).filter((/** @type {{ kind: string }} */ { kind }) => kind !== "photo").pop());
     },
+
+    handOver: async () => (await field.makeHandover("t1", "A file"))?.parts.join(""),
 
     unsent: async () => (await field.entries()).filter((/** @type {{ state: string }} */ { state }) => state !== "sent"),
   };

@@ -1,4 +1,4 @@
-"""Two phones and three drivers, with lost signal, corrections and restores in random order.
+"""Two phones and three drivers, with lost signal, files, corrections and restores in random order.
 
 The log must end as they meant it. `SEEDS=50` in the environment goes further.
 """
@@ -124,6 +124,8 @@ class Season:
         self._unsent_changes = (
             set()
         )  # the records that a driver has changed since their phone's last whole contact
+        self._files = []  # each with the number of its phone
+        self._behind = set()  # the phones that have had no whole contact since a restore
         self._count = 0
 
     def _next(self):
@@ -222,23 +224,42 @@ class Season:
             correct(id, **changes)
         ).is_success:  # a mistyped reading may be in the way
             self.meant[id].values |= changes
+        if phone in self._behind:  # an older file could store a lost correction after this one
+            self._files = [(number, file) for number, file in self._files if number != phone]
         self.contact(phone)
 
     def contact(self, phone=None):
         phone = self.chance.randrange(2) if phone is None else phone
         self.phones[phone].contact()
         if not self.phones[phone]("unsent"):
+            self._behind.discard(phone)
             self._unsent_changes -= {id for id, each in self.meant.items() if each.phone == phone}
 
     def weak_contact(self, phone=None):
         phone = self.chance.randrange(2) if phone is None else phone
         self.phones[phone].contact(self.chance.randrange(10), self.chance.random() < 0.5)
 
+    def hand_over(self):
+        phone = self.chance.randrange(2)
+        if file := self.phones[phone]("handOver"):
+            self._files.append((phone, file))
+            if self.chance.random() < 0.6:
+                self._take_in(file)
+
+    def old_file(self):
+        """Messages are read late, out of order, and twice."""
+        if self._files:
+            self._take_in(self.chance.choice(self._files)[1])
+
+    def _take_in(self, file):
+        self.station.api.post("/v1/trials/t1/handovers", content=file.encode()).raise_for_status()
+
     def backup(self):
         self.station.back_up()
 
     def restore(self):
         self.station.restore(self.chance.choice(self.station.backups))
+        self._behind = {0, 1}
 
 
 WEIGHTS = {
@@ -251,6 +272,8 @@ WEIGHTS = {
     Season.engineers_change: 3,
     Season.contact: 3,
     Season.weak_contact: 4,
+    Season.hand_over: 3,
+    Season.old_file: 2,
     Season.backup: 2,
     Season.restore: 2,
 }
@@ -269,7 +292,7 @@ def test_the_log_ends_as_the_drivers_meant_it(browse, environ, tmp_path, request
     season = Season(chance, station, phones)
     season.backup()
     for step in chance.choices(list(WEIGHTS), list(WEIGHTS.values()), k=STEPS):
-        print(step.__name__)
+        print(step.__name__)  # shown if the test fails
         step(season)
     for phone in (*phones, *phones):
         phone.contact()
