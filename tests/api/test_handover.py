@@ -172,6 +172,7 @@ def test_any_changed_byte_and_any_cut_is_refused():
 
 def test_line_ends_and_a_byte_order_mark_change_nothing():
     assert read(b"\xef\xbb\xbf\r\n" + SMALL.replace(b"\n", b" \r\n\r\n")) == read(SMALL)
+    assert read(SMALL.replace(b"\n", b"\r")) == read(SMALL)
     assert list(read(SMALL).photos.values()) == [b"abc"]
 
 

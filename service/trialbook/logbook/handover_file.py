@@ -126,9 +126,9 @@ def check_kind(content: bytes) -> None:
 
 def _lines(content: bytes) -> list[bytes]:
     check_kind(content)
-    if len(content) > MAX_FILE_BYTES or content.count(b"\n") > _MAX_LINES:
+    if len(content) > MAX_FILE_BYTES or max(content.count(b"\n"), content.count(b"\r")) > _MAX_LINES:
         raise too_large()
-    return [line for each in content.removeprefix(BOM_UTF8).split(b"\n") if (line := each.strip())]
+    return [line for each in content.removeprefix(BOM_UTF8).splitlines() if (line := each.strip())]
 
 
 def _check_seals(

@@ -95,7 +95,8 @@ def test_a_file_is_shared_or_copied_and_the_signal_may_come_first(pick_up, desk,
         "mimeType": "text/plain",
         "buffer": phone.page.evaluate("shared.text()").encode(),
     }
-    page.locator("#handover [type=file]").set_input_files(shared)
+    page.goto(f"{page.url}/import")
+    page.locator("#import [type=file]").set_input_files(shared)
     expect(page.locator("#handover")).to_contain_text("Went in: 0. There already: 2.")
     assert [each["type"] for each in stored()] == ["hours_logged", "photo_attached"]
 

@@ -29,10 +29,17 @@ async function takeIn(files) {
   dialog().addEventListener("close", refresh, { once: true });
 }
 
-document.addEventListener("change", ({ target }) => {
-  if (!(target instanceof HTMLInputElement && dialog().contains(target) && target.files?.length)) return;
-  takeIn([...target.files]);
+/** @type {(file: File) => Promise<boolean>} */
+const isFromPhone = async (file) => (await file.slice(0, 100).text()).includes("Trialbook hand-over");
+
+// An engineer may well take it for a sheet, and choose it on the Import page.
+document.addEventListener("change", async ({ target }) => {
+  if (!(target instanceof HTMLInputElement && target.files?.length)) return;
+  const files = [...target.files];
+  if (!dialog().contains(target) && !(await isFromPhone(files[0]))) return;
+  takeIn(files);
   target.value = "";
+  target.dispatchEvent(new Event("change", { bubbles: true }));
 });
 
 document.addEventListener("paste", (event) => {

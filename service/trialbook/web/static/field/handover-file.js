@@ -10,7 +10,7 @@ const MOST = { bytes: 22 * 2 ** 20, textBytes: 3 * 2 ** 20, entries: 1000, photo
 
 /**
  * `handedOverAt` is when it last went into a file.
- * @typedef {import("./restore.js").Entry & { trial: string, handedOverAt?: number }} Entry
+ * @typedef {import("./restore.js").Entry & { trial: string, problem: object, wasSent: boolean, handedOverAt?: number }} Entry
  * @typedef {import("./people.js").Person} Person
  * @typedef {import("./people.js").People} People
  */
@@ -106,13 +106,15 @@ function sentBefore(leaving, all) {
  * @returns {Promise<Entry[]>}
  */
 async function markHandedOver(chosen) {
-  const [marked, handedOverAt] = [[], Date.now()];
+  const handedOverAt = Date.now();
+  /** @type {any[]} */
+  const marked = [];
   for (const [key, photo] of chosen) {
     /** @type {(entry: Entry) => object} */
     const named = ({ events: [event] }) => (photo && !event.sha256 ? { events: [{ ...event, sha256: sha256(photo) }] } : {});
     marked.push(await changeEntry(key, (/** @type {Entry} */ now) => (now.state === "sent" ? undefined : { ...named(now), wasSent: true, handedOverAt })));
   }
-  return /** @type {any[]} */ (marked).filter(Boolean).sort(inLogOrder);
+  return marked.filter(Boolean).sort(inLogOrder);
 }
 
 /**
