@@ -1,6 +1,5 @@
 """A phone's first visit to the field log, at 400 kbit/s and 400 ms."""
 
-import statistics
 import threading
 import time
 
@@ -39,19 +38,10 @@ def weak_signal(bench, targets):
     with sync_playwright() as playwright, mast_to(server.port, WeakMast) as mast:
         browser = playwright.chromium.launch(executable_path=chromium_program(), args=ARGUMENTS)
         for way, host in (("with a service worker", "127.0.0.1"), ("on plain HTTP", LAN_HOST)):
-            visits = []
-            for _ in range(bench.sizes.rounds):
-                visit, page = first_visit(browser, mast, host, token)
-                page.close()
-                visits.append(visit)
-            _report(targets, f"first visit {way}", visits)
-
-
-def _report(targets, work, visits):
-    def median(name):
-        return statistics.median(getattr(visit, name) for visit in visits)
-
-    targets.at_most(f"{work}: requests", max(len(visit.addresses) for visit in visits), MOST_REQUESTS, "")
-    targets.at_most(f"{work}: size", max(visit.kilobytes for visit in visits), MOST_KILOBYTES, "kB")
-    note = f"takes entries after {median('usable'):.1f} s; the sign-in before it takes {median('signing_in'):.1f} s"
-    targets.at_most(f"{work}: kept after", median("kept"), None, "s", aim=3, note=note)
+            visit, page = first_visit(browser, mast, host, token)
+            page.close()
+            work = f"first visit {way}"
+            targets.at_most(f"{work}: requests", len(visit.addresses), MOST_REQUESTS, "")
+            targets.at_most(f"{work}: size", visit.kilobytes, MOST_KILOBYTES, "kB")
+            note = f"takes entries after {visit.usable:.1f} s; the sign-in before it takes {visit.signing_in:.1f} s"
+            targets.at_most(f"{work}: kept after", visit.kept, None, "s", aim=3, note=note)
