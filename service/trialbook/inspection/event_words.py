@@ -23,13 +23,16 @@ EVENT_NAMES = {
     "inspection_closed": Text("Inspection closed"),
     "inspection_reopened": Text("Inspection reopened"),
 }
-_AMENDED = {
+PARTICULAR_NAMES = {
     "name": Text("Name"),
     "maker": Text("Maker"),
     "model": Text("Model"),
     "place": Text("Place"),
     "samples": Text("Samples"),
     "spare": pgettext("in an inspection", "Spare"),
+}
+_AMENDED = {
+    **PARTICULAR_NAMES,
     "configuration": Text("Configuration of the machine"),
     "declared": Text("Declared values"),
 }

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from trialbook.inspection.event_words import PARTICULAR_NAMES
 from trialbook.inspection.event_words import written as written
 from trialbook.inspection.overview import InspectionDetail, InspectionWarning
 from trialbook.inspection.ranges import Quantity
@@ -76,12 +77,7 @@ TRAITS = {
     "hydraulics": Trait(Text("Hydraulics"), {True: Text("Fitted"), False: Text("None")}),
 }
 FIELDS = {
-    "name": Text("Name"),
-    "maker": Text("Maker"),
-    "model": Text("Model"),
-    "place": Text("Place"),
-    "samples": Text("Samples"),
-    "spare": pgettext("in an inspection", "Spare"),
+    **PARTICULAR_NAMES,
     "sample": Text("Sample"),
     "item": Text("Item"),
     "conforming": Text("Check"),
