@@ -20,9 +20,9 @@ export const mayPass = ({ problem: { code }, wasSent }) =>
   code !== "other_log" && (wasSent || code === "meter_backwards" || PASSING_REFUSALS.includes(code));
 
 // Refused, with nothing in it for the operator to mend.
-export const isOnHold = ({ state, problem, kind, wasSent }) =>
-  state === "refused" &&
-  (["trial_closed", "trial_not_found", "not_your_record", "role_too_low"].includes(problem.code) || (kind === "change" && Boolean(wasSent)));
+export const isOnHold = (entry) =>
+  entry.state === "refused" &&
+  (["trial_closed", "trial_not_found", "not_your_record", "role_too_low"].includes(entry.problem.code) || (entry.kind === "change" && Boolean(entry.wasSent)));
 
 // Whether `entry` repairs, corrects, voids or shows a record that `other` makes.
 export const dependsOn = (entry, other) =>
