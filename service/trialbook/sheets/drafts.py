@@ -124,6 +124,8 @@ def locate(
     for each in problem.errors or [problem]:
         key = (each.field or "").removeprefix("changes.")
         lacking = offer(f"default={key}", [TO_FILL_IN]) if key == "working_width_m" else []
+        if (each.code, key) == ("missing_field", "hours") and key not in proposal.table.fields:
+            lacking = shifts.reading_as(key) if (shifts := proposal.table.fields.get("shift_hours")) else []
         # The row that first names a machine is not to blame for what its enrolment lacks.
         of_row = bool(proposal.stated)
         findings.refuse(

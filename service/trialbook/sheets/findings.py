@@ -99,7 +99,8 @@ class Cause:
 
     def all_remedies(self) -> list[Remedy]:
         ranges = [each for sheet, rows in self.rows.items() for each in _skipping(sheet, rows)]
-        return [*self.remedies, tuple(ranges)] if 0 < len(ranges) <= MAX_ROW_RANGES // 2 else self.remedies
+        leaving_out = [tuple(ranges)] if 0 < len(ranges) <= MAX_ROW_RANGES // 2 else []
+        return [*dict.fromkeys([*self.remedies, *leaving_out])]
 
     def told(self, place: Place, message: Text) -> Text:
         """For programs and their authors: a page shows controls in place of the options."""

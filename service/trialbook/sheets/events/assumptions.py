@@ -14,7 +14,7 @@ from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
 from trialbook.sheets.options import MACHINE_PER_ROW, ImportOptions
 from trialbook.sheets.tables.columns import in_each_unit
-from trialbook.sheets.tables.guessing import guess, names_machines, shape_of
+from trialbook.sheets.tables.guessing import guess, names_machines, shape_of, shaped
 from trialbook.sheets.tables.headings import defaulted_fields, recognise
 from trialbook.sheets.tables.table import MAPPED, Table
 from trialbook.trial.model.rules import Terms
@@ -76,17 +76,15 @@ def _ask_about_columns(table: Table, options: ImportOptions, findings: Findings)
         "text": not is_classed,
     }
     guessed = guess(table)
+    could_be_meters = [] if table.has_shifts or "severity" in given else shaped(table, "numbers")
+    rising = [column for column in could_be_meters if rising_to(table, column, 2)]
     for column in table.unread:
         if (shape := shape_of(table, column)) and matters[shape]:
             own = [it for it in guessed if it[0].startswith(f"column={column.name}=")]
-            is_meter = (
-                shape == "numbers"
-                and not table.has_shifts
-                and "severity" not in given
-                and rising_to(table, column, 2)
-            )
-            remedies = [*own, *column.reading_as(TO_FILL_IN, *(["reading"] if is_meter else []))]
-            place, message = table.place_in(column, table.heading_row), _A_METER if is_meter else _WHAT_IS_IT
+            # Of the readings at a shift's start and at its end, either alone would lose a shift.
+            remedies = [*own, *column.reading_as(TO_FILL_IN, *(["reading"] if rising == [column] else []))]
+            place = table.place_in(column, table.heading_row)
+            message = _A_METER if column in rising else _WHAT_IS_IT
             warns = shape not in ("related", "text")
             findings.ask(place, "column_ignored", message, remedies, about=column.index, warns=warns)
     age = table.fields.get("at_hours")

@@ -175,7 +175,8 @@ class Purpose:
         if table.lists_machines:
             if is_log := self._seems_a_log():
                 as_list = tuple(option for each in table.unread for (option,) in each.reading_as("ignore"))
-                self._refuse_table(_PERHAPS_A_LOG, [as_list])
+                names_each_once = len(table.distinct("machine")) == len(table.rows)
+                self._refuse_table(_PERHAPS_A_LOG, [as_list] if names_each_once else [])
             return not is_log
         if table.is_life_data:
             if "at_hours" not in fields:

@@ -60,7 +60,9 @@ def check_units(table: Table, options: ImportOptions, findings: Findings) -> Non
             typed = offer(f"hours_per_unit={column.name}", [TO_FILL_IN] if is_time else [])
             message = _HOURS_IN_IT if is_time else _UNKNOWN_UNIT
             units = [] if column.unit in ("weeks", "months", "years") else in_each_unit(column)
-            remedies = [*typed, *units, *column.reading_as("ignore")]
+            # Without its ages, a list of faults and final ages would be read as faults alone.
+            unread = [] if name == "at_hours" and table.has_ends else column.reading_as("ignore")
+            remedies = [*typed, *units, *unread]
             findings.refuse(place, "unknown_unit", message.fill(unit=quoted(column.unit)), "column", remedies)
 
 

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal
 
+from trialbook.sheets.cells.durations import spelled_hours
 from trialbook.sheets.cells.moments import ORDERS, read_moment
-from trialbook.sheets.cells.text import Cell, bare, folded, is_blank, text_of
+from trialbook.sheets.cells.text import Cell, bare, folded, is_blank
 from trialbook.sheets.cells.words import is_word
 from trialbook.sheets.findings import Remedy, Safe, Unreadable
 from trialbook.sheets.tables.headings import recognise
@@ -43,12 +44,18 @@ def shape_of(table: Table, column: Column) -> Shape | None:
         return None
     tests: dict[Shape, Callable[[Cell], object]] = {
         "dates": _is_date,
-        "numbers": lambda cell: not isinstance(cell, str) or _AMOUNT.fullmatch(text_of(cell)[:50]),
+        "numbers": _is_amount,
         "severity": lambda cell: is_word("severity", cell),
         "related": lambda cell: is_word("related", cell),
     }
     fitting = (it for it, test in tests.items() if sum(map(bool, map(test, cells))) >= 0.8 * len(cells))
-    return next(fitting, "text")
+    # Words such as 待修 may stand among a column's amounts.
+    return next(fitting, "numbers" if 2 * sum(map(_is_amount, cells)) >= len(cells) else "text")
+
+
+def _is_amount(cell: Cell) -> bool:
+    text = folded(cell)[:50]
+    return not isinstance(cell, str) or bool(_AMOUNT.fullmatch(text)) or spelled_hours(text) is not None
 
 
 def _is_date(cell: Cell) -> bool:

@@ -1,0 +1,51 @@
+"""A column of amounts is never passed over in silence, and no way that is offered is a trap."""
+
+import pytest
+
+from tests.sheets.files import previewed
+
+
+def ways(api, sheet, *options):
+    shown = previewed(api, sheet.encode(), ["enrol=true", *options])
+    return [remedy for cause in shown.causes for remedy in cause.all_remedies()]
+
+
+@pytest.fixture(autouse=True)
+def _trial(api):
+    api.open("custom")
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [("0 days 00:20:00", "1 days 02:10:00"), ("半小时", "1个半小时"), ("PT1H30M", "PT20M"), ("2", "见附页")],
+)
+def test_amounts_under_an_unknown_heading_are_asked_about_however_they_are_written(api, cells):
+    sheet = "Machine,Date,Severity,Took\n" + "".join(f"A,2025-06-01,general,{it}\n" for it in cells)
+    assert ways(api, sheet) == [("column=Took=…",)]
+
+
+def test_the_ages_of_life_data_cannot_be_left_unread(api):
+    sheet = "System,Months,Event\nS1,4,Repair\nS1,14,End\nS2,18,End\n"
+    assert ways(api, sheet) == [("hours_per_unit=Months=…",)]
+
+
+def test_neither_end_of_a_shift_is_offered_as_the_meter(api):
+    sheet = "Machine,Date,Out,Back\nA,2025-06-01,100,108\nA,2025-06-02,108,117\nA,2025-06-03,117,124\n"
+    assert not [it for it in ways(api, sheet) if it[0].endswith("=reading")]
+    assert ("column=Back=reading",) in ways(api, sheet, "column=Out=ignore")
+
+
+def test_a_log_that_repeats_its_machines_is_not_offered_as_a_list_of_them(api):
+    sheet = "Machine,Problema\nA,Motor\nA,Freio\n"
+    assert ways(api, sheet) == [("column=…",)]
+
+
+def test_shift_time_is_offered_for_the_engine_hours_that_a_sheet_lacks(api):
+    sheet = "样机编号,日期,班次时间\nA,2025-06-01,8\nA,2025-06-02,9\n"
+    [first] = ways(api, sheet)[0]
+    assert previewed(api, sheet.encode(), ["enrol=true", first]).result.metrics.operating_hours == 17
+
+
+def test_no_way_is_offered_twice(api):
+    offered = ways(api, "机车编号,日期,故障类别\nA,2025-06-01,一般\n")
+    assert offered[:2] == [("column=机车编号=machine",), ("default=machine=1",)]
