@@ -2,8 +2,10 @@
 
 import pytest
 
+from tests.inspection.bench import Bench
+from tests.inspection.machines import checked
 from tests.support.client import ok, refused
-from tests.support.events import close, event, reopen
+from tests.support.events import close, enrol, event, reading, reopen
 from tests.support.issuing import (
     INSPECTION,
     STEPS,
@@ -18,6 +20,11 @@ from tests.support.issuing import (
 )
 from tests.support.photos import picture
 from tests.web.reading import read
+from trialbook.core.roles import COMMAND_LINE
+from trialbook.core.streams import parse_drafts
+from trialbook.logbook.append import Batch
+from trialbook.topics.issuing import Issuing
+from trialbook.trial.stream import Trial
 
 
 def view(api, base):
@@ -251,3 +258,31 @@ def test_an_inspections_impossible_particulars_are_shown_too(api, closed_inspect
     ok(post(api, INSPECTION, state(machines=[{"machine": sample, "built_on": "2099-01"}])), 201)
     warning = f"{sample} is stated as built in 2099-01"
     assert warning in page(api, INSPECTION) and f"Warning: {warning}" in read(api, f"{INSPECTION}/report")
+
+
+def test_a_report_of_release_0_2_gains_no_question_warning_or_photo(api, monkeypatch):
+    api.open()
+    api.record(enrol("M1", id="m", meter_start=0, on="2025-01-01"), enrol("m1", role="spare"))
+    api.record(reading(200, "M1", on="2025-06-01"), wrong := photo(api, TRIAL, "red"))
+    api.record(taken_off(wrong), close())
+    with monkeypatch.context() as as_then:  # That release asked nothing here, and noted no context.
+        as_then.setattr(Issuing, "lacking", lambda *_: ())
+        drafts = parse_drafts([*map(sign, STEPS), issue("R-1")], Trial.models)
+        api.service.logbook.record(Trial, "t1", Batch(drafts, COMMAND_LINE))
+    report, draft = (read(api, f"{TRIAL}/report", unissued=each) for each in (False, True))
+    for added in ("Not answered", "differ only in how they are typed", "Taken off by"):
+        assert added in draft and added not in report
+
+
+def test_a_rejection_after_the_closing_does_not_slip_into_a_signed_report(api, closed_inspection):
+    bench, same = Bench(api), {"model": "4GD-10", "samples": ["H-01", "H-02"]}
+    amendment = event("inspection_amended", changes=same, reason="From the plates")
+    bench.record(event("inspection_reopened", reason="Numbers"), amendment, event("inspection_closed"))
+    settle(api, INSPECTION)
+    sign_all(api, INSPECTION)
+    bench.open(id="later", **same)
+    ok(post(api, "/v1/inspections/later", checked("emissions", "H-01")), 201)
+    ok(post_seen(api, INSPECTION, issue("R-1")), 201)
+    assert "rejected before" not in read(api, f"{INSPECTION}/report")
+    reopened = bench.record(event("inspection_reopened", reason="Again"))
+    assert "rejected_before" in [each["code"] for each in reopened["warnings"]]

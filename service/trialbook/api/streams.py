@@ -15,15 +15,14 @@ from trialbook.api.bodies import SMALL_BODY_BYTES
 from trialbook.api.guard import caller_of, service_of
 from trialbook.api.threads import in_thread
 from trialbook.core import hash_chain
-from trialbook.core.receipts import SignedReceipt
 from trialbook.core.streams import MAX_EVENTS, Draft, State, parse_drafts
 from trialbook.logbook.append import Batch, Receipt
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.issuing import prepare_steps
 from trialbook.logbook.photos import check_posted
-from trialbook.logbook.transfer import check_for_zip, export, zip_pieces
+from trialbook.logbook.transfer import ZipContents, check_for_zip, export, zip_pieces
 from trialbook.service import Service
-from trialbook.topics.issuing import Issue, ReportIssued, ReportSigned
+from trialbook.topics.issuing import ReportIssued, ReportSigned
 from trialbook.topics.photos import PhotoAttached
 
 JSON_LINES = "application/jsonl"
@@ -122,15 +121,12 @@ def log_download(logbook: Logbook, kind: type[State], id: str) -> Response:
     )
 
 
-def _check_for_zip(
-    service: Service, kind: type[State], id: str
-) -> tuple[int, SignedReceipt, list[str], list[Issue]]:
+def _check_for_zip(service: Service, kind: type[State], id: str) -> ZipContents:
     return check_for_zip(service.logbook, service.signer, kind, id)
 
 
 async def zip_download(service: Service, token_id: str, kind: type[State], id: str) -> Response:
     """A worker replays and checks the log. The file, which may hold gigabytes, is streamed from here."""
-    pieces = zip_pieces(
-        service.logbook, kind, id, *await service.in_worker(token_id, _check_for_zip, kind, id)
-    )
+    contents = await service.in_worker(token_id, _check_for_zip, kind, id)
+    pieces = zip_pieces(service.logbook, kind, id, contents)
     return StreamingResponse(pieces, media_type=ZIP, headers=attachment(f"{id}.zip"))

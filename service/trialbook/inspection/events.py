@@ -7,13 +7,7 @@ from pydantic import Field, PrivateAttr, ValidationError, WrapValidator, model_v
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Changes, Id, Input, Line, Name, Paragraph, Reason, invalid
-from trialbook.core.scopes import (
-    CONTENT,
-    RECORDS,
-    TERMS,
-    Scope,
-    fields_of,
-)
+from trialbook.core.scopes import CONTENT, RECORDS, TERMS, Scope, fields_of
 from trialbook.core.streams import Closing, Correction, Draft, RecordVoided, Reopening, State
 from trialbook.core.times import TimeText, ZoneName
 from trialbook.inspection.configuration import Configuration

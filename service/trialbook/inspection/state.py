@@ -123,6 +123,11 @@ class InspectionState(Questioned):
         record = self.record(id)
         return None if record is None else record.fields
 
+    @property
+    def judged_at(self) -> str:
+        """When its closing was recorded, or else its last event. A signature or an issue does not move it."""
+        return str(self.closing["recorded_at"]) if self.closing else self.recorded_at
+
     def edition(self, id: str) -> object:
         """A new serial number changes no reading, so the answers about them hold."""
         record = self.record(id)

@@ -1,6 +1,7 @@
 """Opening and reading an inspection: all that joins it to the trials on the same log."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import datetime
 from functools import cache, partial
@@ -79,22 +80,25 @@ def check_sees_inspection(logbook: Logbook, caller: Caller, id: str) -> None:
 def inspection_detail(
     logbook: Logbook, id: str, version: int | None = None, *, caller: Caller | None = None
 ) -> InspectionDetail:
-    if version is not None:
-        whole = detail(logbook.past(Inspection, id, version=version))
-    else:
-        with logbook.reading(Inspection, id) as inspection:
-            whole = detail(inspection)
-    return with_other_logs(logbook, whole, caller=caller)
+    past = None if version is None else logbook.past(Inspection, id, version=version)
+    with nullcontext(past) if past else logbook.reading(Inspection, id) as inspection:
+        whole, judged_at = detail(inspection), inspection.judged_at
+    return with_other_logs(logbook, whole, judged_at, caller=caller)
 
 
 def with_other_logs(
-    logbook: Logbook, whole: InspectionDetail, *, caller: Caller | None = None, as_known_then: bool = False
+    logbook: Logbook,
+    whole: InspectionDetail,
+    judged_at: str,
+    *,
+    caller: Caller | None = None,
+    as_known_then: bool = False,
 ) -> InspectionDetail:
     """Adds the warnings that come from them. `as_known_then` leaves out what became of the trials after its version.
 
     With no `caller` it is for all who may see the inspection, as a report is.
     """
-    if earlier := _rejected_before(logbook, whole):
+    if earlier := _rejected_before(logbook, whole, judged_at):
         trials = caller.trials if caller else frozenset(whole.trials) or None
         reader = replace(COMMAND_LINE, trials=trials)
         whole.warnings.insert(
@@ -115,15 +119,15 @@ def with_accounts(logbook: Logbook, whole: InspectionDetail) -> InspectionDetail
     return whole
 
 
-def _rejected_before(logbook: Logbook, whole: InspectionDetail) -> list[InspectionCard]:
-    """The other inspections that had rejected one of its machines by the time of this version."""
+def _rejected_before(logbook: Logbook, whole: InspectionDetail, judged_at: str) -> list[InspectionCard]:
+    """The other inspections that had rejected one of its machines by then."""
     with logbook.database.reading() as connection:
         ids = projections.mentioning(connection, Inspection.kind, '"rejected_at":"')
     entries = logbook.entries(Inspection, only=[id for id in ids if id != whole.id])
     return [
         card
         for card in (InspectionCard.model_validate_json(entry.card) for entry in entries)
-        if card.rejected_at and card.rejected_at <= whole.recorded_at and _share_a_machine(card, whole)
+        if card.rejected_at and card.rejected_at <= judged_at and _share_a_machine(card, whole)
     ]
 
 

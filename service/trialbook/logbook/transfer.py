@@ -46,34 +46,32 @@ def export(logbook: Logbook, kind: type[State], id: str) -> Iterator[bytes]:
     return _pages(logbook, kind, id, version)
 
 
+class ZipContents(NamedTuple):
+    version: int
+    receipt: SignedReceipt
+    photos: list[str]
+    issues: list[Issue]
+
+
 def export_zip(logbook: Logbook, signer: Signer, kind: type[State], id: str) -> Iterator[bytes]:
     """With photos, reports and a receipt. Damage is found before the first byte, so no download breaks off."""
-    return zip_pieces(logbook, kind, id, *check_for_zip(logbook, signer, kind, id))
+    return zip_pieces(logbook, kind, id, check_for_zip(logbook, signer, kind, id))
 
 
-def check_for_zip(
-    logbook: Logbook, signer: Signer, kind: type[State], id: str
-) -> tuple[int, SignedReceipt, list[str], list[Issue]]:
-    """The long part of `export_zip`. It gives the version, its receipt, its photos and its reports."""
+def check_for_zip(logbook: Logbook, signer: Signer, kind: type[State], id: str) -> ZipContents:
+    """The long part of `export_zip`."""
     state = logbook.past(kind, id)
     if problems := stored_problems(logbook.database, state):
         raise together(problems)
-    return state.version, signer.sign(state), list(photos_of(state).named), issuing_of(state).issues
-
-
-def zip_pieces(
-    logbook: Logbook,
-    kind: type[State],
-    id: str,
-    version: int,
-    receipt: SignedReceipt,
-    photos: list[str],
-    issues: list[Issue],
-) -> Iterator[bytes]:
-    named = ((sha256, photo_bytes(logbook, kind, id, sha256)) for sha256 in photos)
-    return packed(
-        _pages(logbook, kind, id, version), receipt, named, all_stored_files(logbook.database, issues)
+    return ZipContents(
+        state.version, signer.sign(state), list(photos_of(state).named), issuing_of(state).issues
     )
+
+
+def zip_pieces(logbook: Logbook, kind: type[State], id: str, contents: ZipContents) -> Iterator[bytes]:
+    named = ((sha256, photo_bytes(logbook, kind, id, sha256)) for sha256 in contents.photos)
+    reports = all_stored_files(logbook.database, contents.issues)
+    return packed(_pages(logbook, kind, id, contents.version), contents.receipt, named, reports)
 
 
 def stored_problems(database: Database, state: State) -> list[Problem]:

@@ -9,11 +9,7 @@ from trialbook.core.errors import Conflict, Refusal
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Id, Name, Paragraph, Reason
 from trialbook.core.roles import Caller
-from trialbook.core.scopes import (
-    CONTENT,
-    REPORTS,
-    Scope,
-)
+from trialbook.core.scopes import CONTENT, REPORTS, Scope
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 from trialbook.topics.components import Components

@@ -10,12 +10,7 @@ from trialbook.core.errors import Conflict
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Name
 from trialbook.core.roles import Caller
-from trialbook.core.scopes import (
-    CONTENT,
-    REPORTS,
-    Scope,
-    Subject,
-)
+from trialbook.core.scopes import CONTENT, REPORTS, Scope, Subject
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 

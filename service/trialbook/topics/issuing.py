@@ -11,12 +11,7 @@ from trialbook.core.errors import Conflict, Forbidden, Problem, Refusal
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Input, Line, Name, Paragraph, Reason, quoted
 from trialbook.core.roles import Caller
-from trialbook.core.scopes import (
-    CONTENT,
-    REPORTS,
-    SIGNATURES,
-    Scope,
-)
+from trialbook.core.scopes import CONTENT, REPORTS, SIGNATURES, Scope
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text, joined, ngettext, pgettext
 from trialbook.topics.context import Context, context_holds

@@ -10,11 +10,7 @@ from pydantic import AfterValidator, Field, model_validator
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Changes, Id, Input, Line, Name, Paragraph, invalid
 from trialbook.core.roles import Caller
-from trialbook.core.scopes import (
-    PARTICULARS,
-    REPORTS,
-    Scope,
-)
+from trialbook.core.scopes import PARTICULARS, REPORTS, Scope
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 

@@ -9,11 +9,7 @@ from trialbook.core.errors import Closed, Conflict, Forbidden, Refusal
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Id, Line, Reason
 from trialbook.core.roles import Caller
-from trialbook.core.scopes import (
-    CONTENT,
-    REPORTS,
-    Scope,
-)
+from trialbook.core.scopes import CONTENT, REPORTS, Scope
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 

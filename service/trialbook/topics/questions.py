@@ -13,16 +13,7 @@ from trialbook.core.hash_chain import Event, canonical
 from trialbook.core.inputs import Id, Reason, quoted
 from trialbook.core.questions import Question, QuestionState, question_id, question_order, record_number
 from trialbook.core.roles import Caller
-from trialbook.core.scopes import (
-    CONTENT,
-    EVENTS,
-    OBJECTIONS,
-    PARTICULARS,
-    RECORDS,
-    REPORTS,
-    TERMS,
-    Scope,
-)
+from trialbook.core.scopes import CONTENT, EVENTS, OBJECTIONS, PARTICULARS, RECORDS, REPORTS, TERMS, Scope
 from trialbook.core.streams import Draft, State, Topic
 from trialbook.language import Text
 

@@ -47,8 +47,10 @@ from trialbook.web.wording.sentences import change, labelled
 def inspection_report(source: Source[Inspection]) -> Report:
     state, stated = source.state, source.stated
     logbook, is_issued = source.service.logbook, source.issue is not None
-    whole = with_accounts(logbook, with_other_logs(logbook, detail(state), as_known_then=is_issued))
-    questions, kind = list(state.questions()), inspection_words.KINDS[whole.kind]
+    whole = with_accounts(
+        logbook, with_other_logs(logbook, detail(state), state.judged_at, as_known_then=is_issued)
+    )
+    questions, kind = source.questions(), inspection_words.KINDS[whole.kind]
     product: list[Fact] = [
         (PARTICULARS["product"], stated.product or whole.standard_terms.machine.text),
         (Text("Model"), whole.model),
@@ -146,7 +148,11 @@ def _conclusion(
             *unsettled(source, questions),
         ],
     )
-    warnings = [inspection_words.warning_text(whole, each) for each in whole.warnings]
+    warnings = [
+        inspection_words.warning_text(whole, each)
+        for each in whole.warnings
+        if source.prints_warning(each.code)
+    ]
     for warning in (*warnings, *([] if source.is_of_release_0_2 else undecided(whole)), *source.slips):
         yield Paragraph(Strong([Text("Warning: "), warning]))
     if whole.deviations:

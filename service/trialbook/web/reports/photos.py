@@ -50,6 +50,6 @@ def photos_annex(source: AnySource, describe: Callable[[str], Sequence[Text | st
         sentence = removed.fill(name=each["recorded_by"], time=time, number=number, reason=each["reason"])
         blocks.append(Paragraph(sentence, "note"))
         taken_off.append((photo, Text("Taken off by {number}").fill(number=number)))
-    if taken_off:
+    if taken_off and not source.is_of_release_0_2:  # which left them out
         blocks += pictures(source, taken_off)
     return Section(Text("Photos of the records"), blocks or [NOTHING])

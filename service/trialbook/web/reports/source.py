@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 import orjson
 
 from trialbook.core.hash_chain import Event, Link
+from trialbook.core.questions import Question
 from trialbook.inspection.stream import Inspection
 from trialbook.language import Language, Text
 from trialbook.language.formats import when
@@ -21,6 +22,8 @@ from trialbook.web.reports.document import Content, Small
 from trialbook.web.wording.sentences import together
 
 StateT_co = TypeVar("StateT_co", bound=Trial | Inspection, covariant=True)
+
+_WARNINGS_AFTER_0_2 = ("similar_machines", "similar_samples")
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,13 @@ class Source(Generic[StateT_co]):
     def is_of_release_0_2(self) -> bool:
         """That release kept no files. Its reports are written from the log, and must get no new warnings."""
         return self.issue is not None and not self.issue.has_files
+
+    def prints_warning(self, code: str) -> bool:
+        return not (self.is_of_release_0_2 and code in _WARNINGS_AFTER_0_2)
+
+    def questions(self) -> list[Question]:
+        """No report is issued with an open question. One that is open here was first asked by a later release."""
+        return list(self.state.questions("answered" if self.issue else None))
 
     def event(self, sequence: int) -> Event:
         pending = [each for each in self.unstored if each.sequence == sequence]

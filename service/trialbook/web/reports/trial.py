@@ -47,7 +47,7 @@ _OF_THE_RULES = ("override", "amendment", "standard")
 
 def trial_report(source: Source[Trial]) -> Report:
     state, stated = source.state, source.stated
-    found, questions, late = outline(state), list(state.questions()), late_entries(source)
+    found, questions, late = outline(state), source.questions(), late_entries(source)
     trial, faults, samples = found.trial, FaultSections(source, found), _samples(source)
     standard = source.service.standards.get(trial.standard)
     results = [
@@ -147,7 +147,8 @@ def _photographed(trial: Trial, id: str) -> list[Text | str] | None:
 def _conclusion(
     source: Source[Trial], found: Outline, questions: Sequence[Question], rules_section: int
 ) -> Iterator[Block]:
-    trial, figures, warnings = found.trial, found.figures, [*found.warnings.values(), *source.slips]
+    trial, figures = found.trial, found.figures
+    warnings = [text for code, text in found.warnings.items() if source.prints_warning(code)] + source.slips
     is_open = not source.state.closed
     yield Verdict(
         [words.VERDICTS[trial.verdict].name, Text(" (draft)") if is_open else None],
