@@ -63,6 +63,7 @@ def report_file(
 
 def record_issue(service: Service, kind: type[Trial | Inspection], id: str, batch: Batch) -> Receipt:
     """Append a batch that issues a report. Its events and the report's files are stored together, or not at all."""
+    service.logbook.reserve(kind, id)  # or each append meanwhile would have the files written again
     prepare_steps(service.logbook, kind, id, batch.drafts)
     return service.logbook.record(kind, id, batch._replace(alongside=partial(_write_issued, service, kind)))
 
