@@ -61,3 +61,14 @@ def test_a_refusal_gives_each_cause_once_and_ends_with_a_command_that_works(envi
     )
     name, *arguments = shlex.split(refusal.stderr.splitlines()[-1])
     assert (name, "Counted faults: 12\n" in trialbook(environ, *arguments).stdout) == ("trialbook", True)
+
+
+def test_a_refusal_lists_ways_that_can_be_copied(environ, tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text("Data,Equipamento,Horimetro,Litros\n2025-06-01,A,100,40\n2025-06-02,A,108,35\n")
+    command = ("import", log, "--trial", "t1", "--standard", "custom", "--enrol")
+    refusal = trialbook(environ, *command).stderr
+    columns = "--column Equipamento=machine --column Data=date --column Horimetro=reading"
+    assert f"add {columns}\n" in refusal
+    assert "or --column Litros=ignore\n" in refusal
+    assert "--column '…'" not in refusal

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.sheets.files import previewed
+from trialbook.web.import_choices import remedies_shown
 
 
 def ways(api, sheet, *options):
@@ -49,3 +50,10 @@ def test_shift_time_is_offered_for_the_engine_hours_that_a_sheet_lacks(api):
 def test_no_way_is_offered_twice(api):
     offered = ways(api, "机车编号,日期,故障类别\nA,2025-06-01,一般\n")
     assert offered[:2] == [("column=机车编号=machine",), ("default=machine=1",)]
+
+
+def test_the_page_offers_rows_as_faults_only_once_no_column_could_hold_the_hours(api):
+    sheet = b"Machine,Date,Spent\nA,2025-06-01,8\nA,2025-06-02,7\n"
+    as_faults = ("default=event=fault",)
+    assert as_faults not in remedies_shown(previewed(api, sheet))
+    assert as_faults in remedies_shown(previewed(api, sheet, ["column=Spent=ignore"]))

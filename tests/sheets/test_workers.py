@@ -4,14 +4,16 @@ import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 
+import httpx
 import psutil
 import pytest
 
 from tests.sheets.files import imported, send
-from tests.support.client import ok, refused
+from tests.support.client import ADMIN_TOKEN, ok, refused
 from tests.support.events import enrol, shift
-from tests.support.jobs import call, die, fill_memory, import_until_killed, refuse
+from tests.support.jobs import call, die, fill_memory, import_until_killed, never_end, refuse
 from tests.support.servers import wait_for
 from trialbook.core.errors import Problem, Refusal
 from trialbook.core.workers import CAPS, MAX_HELD_BYTES, Callback, Pool, Task
@@ -84,6 +86,29 @@ def test_a_job_that_nobody_awaits_any_more_gives_up_its_turn():
         return await asyncio.wait_for(pool.run("a", abs, -2), 60)
 
     assert asyncio.run(abandon()) == 2
+
+
+def test_a_preview_whose_client_has_gone_gives_up_its_turn(trial, monkeypatch, tmp_path):
+    sheet, started = "Machine,Date,Engine hours\nA,2025-06-01,7.5\n", tmp_path / "started"
+    monkeypatch.setattr("trialbook.web.pages.importing._preview", partial(never_end, started))
+
+    async def app(scope, _, send):
+        messages = [{"type": "http.request", "body": sheet.encode()}]
+
+        async def receive():
+            if messages:
+                return messages.pop()
+            await asyncio.to_thread(wait_for, started.exists)
+            return {"type": "http.disconnect"}
+
+        await trial.app(scope, receive, send)
+
+    client = httpx.AsyncClient(
+        transport=httpx.ASGITransport(app), headers={"Authorization": f"Bearer {ADMIN_TOKEN}"}
+    )
+    asyncio.run(asyncio.wait_for(client.post("http://127.0.0.1/trials/t1/import-preview"), 60))
+    assert started.exists()
+    assert imported(trial, sheet)["added"] == 2
 
 
 def test_a_problem_comes_back_whole():

@@ -19,6 +19,11 @@ def die():
     os.kill(os.getpid(), signal.SIGKILL)
 
 
+def never_end(started, *_):
+    started.touch()
+    time.sleep(600)
+
+
 def call(function):
     return function()
 

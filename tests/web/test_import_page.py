@@ -1,7 +1,9 @@
 """A stranger's sheet goes in by mouse alone, in a real browser."""
 
+import os
 import re
 import secrets
+import time
 from urllib.parse import quote
 
 from playwright.sync_api import expect
@@ -172,3 +174,43 @@ def test_the_import_waits_for_unread_columns_and_a_long_file_shows_an_effect_whe
     expect(page.locator("#store")).to_have_count(0)
     page.get_by_label("I have checked").click()
     expect(page.locator("#store")).to_be_visible(timeout=60_000)
+
+
+def test_a_preview_says_that_it_runs_gives_way_to_the_next_and_can_be_tried_again(browse, station):
+    page, _ = opened(browse, station)
+    held = []
+    page.route("**/import-preview?*", lambda route: held.append(route), times=1)
+    with page.expect_request("**/import-preview?*"):
+        choose_file(page, "Machine,Date,Hours\nA,2025-06-01,8\n")
+    expect(page.get_by_text("Reading the sheet")).to_be_visible()
+    outage = {"status": 503, "code": "worker_stopped", "detail": "The worker stopped."}
+    page.route("**/import-preview?*", lambda route: route.fulfill(status=503, json=outage), times=1)
+    with page.expect_event("requestfailed") as aborted:
+        page.get_by_label("Enrol machines").check()
+    assert aborted.value == held[0].request
+    expect(page.locator("#import .problem")).to_contain_text("The worker stopped.")
+    press(page, "Try again")
+    expect(page.get_by_role("button", name="Import 2 records")).to_be_visible()
+    expect(page.locator("#retry")).to_be_hidden()
+    expect(page.get_by_text("Reading the sheet")).to_be_hidden()
+
+
+def test_a_mended_sheet_is_chosen_again_and_its_hours_past_the_cut_are_told(browse, station, trial, tmp_path):
+    page, sheet = browse(station.url, ADMIN_TOKEN), tmp_path / "log.csv"
+    page.goto(f"/trials/{quote(trial)}/import")
+    page.get_by_label("Enrol machines").check()
+
+    def choose():
+        with page.expect_file_chooser() as chooser:
+            page.locator("#import [type=file]").click()
+        chooser.value.set_files(sheet)
+
+    sheet.write_text("Machine,Date,Hours\nA,2025-06-01,8\n")
+    choose()
+    expect(page.locator("#store")).to_be_visible()
+    sheet.write_text("Machine,Date,Hours\n" + "".join(f"A,2025-06-{day:02},10\n" for day in range(1, 24)))
+    os.utime(sheet, (0, time.time() + 60))
+    press(page, "Import 2 records")
+    expect(page.locator("#import .problem")).to_contain_text("Choose it again")
+    choose()
+    expect(page.locator("#outcome")).to_contain_text("30 h more are stored")

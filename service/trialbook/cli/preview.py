@@ -58,8 +58,7 @@ def refusal_lines(causes: Sequence[RefusalCause], command: Sequence[str] | None)
     yield Text("Nothing was imported.")
     for cause in causes:
         yield verbatim(f"- {cause.message}" + (f" (×{cause.count})" if cause.count > 1 else ""))
-        ways = [it for it in cause.remedies if it != [f"skip_rows={TO_FILL_IN}"]]
-        for number, remedy in enumerate(ways):
+        for number, remedy in enumerate(_ways(cause)):
             flags = _quoted(as_flags(remedy[:_MOST_ROWS])) + f" {TO_FILL_IN}" * (len(remedy) > _MOST_ROWS)
             yield (Text("    or {flags}") if number else Text("    add {flags}")).fill(flags=flags)
     if command:
@@ -75,6 +74,18 @@ def refusal_lines(causes: Sequence[RefusalCause], command: Sequence[str] | None)
             for it in each.remedies
         ):
             yield _COLUMNS
+
+
+def _ways(cause: RefusalCause) -> list[list[str]]:
+    """Each can be copied whole, or lacks only its last word."""
+    ways = [it for it in cause.remedies if it not in ([f"skip_rows={TO_FILL_IN}"], [f"column={TO_FILL_IN}"])]
+    if cause.code == "no_headings":  # Each names another column, so all are needed.
+        return [[option for way in ways for option in way]] if ways else []
+    if cause.code == "column_ignored":
+        ways += (
+            [it[0].removesuffix(TO_FILL_IN) + "ignore"] for it in cause.remedies if it[0].endswith(TO_FILL_IN)
+        )
+    return ways
 
 
 def as_flags(options: Iterable[str]) -> list[str]:

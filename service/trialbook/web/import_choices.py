@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 from urllib.parse import urlencode
@@ -119,7 +120,16 @@ def query(options: Iterable[str]) -> str:
 def causes_shown(shown: Preview) -> tuple[list[Cause], list[Cause]]:
     """Those to settle, and the warnings that are not among them."""
     warnings = [cause for cause in shown.findings.warnings.values() if cause not in shown.causes]
-    return shown.causes[:_MOST_CAUSES], warnings[:_MOST_CAUSES]
+    causes = [_after_its_columns(cause, shown.causes) for cause in shown.causes[:_MOST_CAUSES]]
+    return causes, warnings[:_MOST_CAUSES]
+
+
+def _after_its_columns(cause: Cause, causes: list[Cause]) -> Cause:
+    """While a column that is asked about may hold the hours, “each row is a fault” would be a trap."""
+    is_open = any(it.code == "column_ignored" and it.place.sheet == cause.place.sheet for it in causes)
+    if not is_open or (f"column={TO_FILL_IN}",) not in cause.remedies:
+        return cause
+    return replace(cause, remedies=[it for it in cause.remedies if not it[0].startswith("default=")])
 
 
 def remedies_of(cause: Cause) -> list[Remedy]:

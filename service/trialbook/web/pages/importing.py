@@ -5,6 +5,7 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 from pydantic import Field
 
+from trialbook.api.disconnects import while_connected
 from trialbook.api.guard import TheService, TrialId, needs
 from trialbook.core.inputs import Id
 from trialbook.core.roles import Caller
@@ -61,9 +62,8 @@ async def import_preview(
     """The sheet with its controls and the API's dry run, as HTML; the options that they stand for; and the guesses."""
     options = options_from(option for option in choosing.written() if option not in choosing.drop)
     upload = Upload(trial, await request.body(), options, asked.caller, asked.language)
-    return await service.in_worker(
-        asked.caller.token_id, _preview, upload, choosing, size=len(upload.content)
-    )
+    job = service.in_worker(asked.caller.token_id, _preview, upload, choosing, size=len(upload.content))
+    return await while_connected(request, job)
 
 
 @scripts_router.post("/trials/{trial}/imports/{id}/undo-preview")

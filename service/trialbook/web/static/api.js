@@ -10,7 +10,7 @@ export class Refusal extends Error {
 }
 
 // `body` is sent as JSON, or as its bytes if it is a file.
-export async function call(method, url, body, moreHeaders = {}) {
+export async function call(method, url, body, moreHeaders = {}, signal = null) {
   const isFile = body instanceof Blob;
   const headers = {
     "Accept-Language": language,
@@ -20,7 +20,7 @@ export async function call(method, url, body, moreHeaders = {}) {
   };
   let response, answer;
   try {
-    response = await fetch(url, { method, headers, body: isFile ? body : JSON.stringify(body) });
+    response = await fetch(url, { method, headers, signal, body: isFile ? body : JSON.stringify(body) });
     answer = response.status === 204 ? null : await response.json();
   } catch {
     throw new Refusal({

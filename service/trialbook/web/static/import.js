@@ -6,6 +6,7 @@ import { t } from "./words.js";
 
 const form = document.getElementById("import");
 const preview = document.getElementById("preview");
+const retry = document.getElementById("retry");
 let file, query, guesses, latest, shown;
 
 function show(html) {
@@ -20,12 +21,15 @@ function show(html) {
 
 async function choose(more) {
   if (!file) return;
-  const asked = (latest = {});
+  // The server stops a preview whose request is aborted, so the next need not wait for it.
+  latest?.abort();
+  const asked = (latest = new AbortController());
   query += `&${more}`;
+  retry.hidden = true;
   preview.setAttribute("aria-busy", "true");
   document.getElementById("store")?.remove();
   try {
-    const answer = await call("POST", `${form.dataset.trial}/import-preview?${query}&${guesses}`, file);
+    const answer = await call("POST", `${form.dataset.trial}/import-preview?${query}&${guesses}`, file, {}, asked.signal);
     if (asked !== latest) return;
     ({ query, guesses } = answer);
     form.elements.enrol.checked = new URLSearchParams(query).has("enrol");
@@ -33,23 +37,40 @@ async function choose(more) {
     show(answer.html);
   } catch (refusal) {
     if (asked !== latest) return;
-    // Back to the last preview, with its Import button. If there is none, the same file can be chosen again.
+    retry.dataset.query = query;
+    // Back to the last preview, with its Import button.
     if (shown) {
       ({ query } = shown);
       form.elements.enrol.checked = new URLSearchParams(query).has("enrol");
       show(shown.html);
-    } else {
-      file = null;
-      form.elements.file.value = "";
     }
+    await requireUnchanged();
+    const status = refusal.problem?.status;
+    retry.hidden = status < 500 && status !== 429;
     throw refusal;
   } finally {
     if (asked === latest) preview.removeAttribute("aria-busy");
   }
 }
 
+// A browser does not send a file that was saved again after it was chosen.
+async function requireUnchanged() {
+  try {
+    await new Response(file.slice(0, 1)).text();
+  } catch {
+    throw new Refusal({ detail: t("The file was changed or moved after you chose it. Choose it again.") });
+  }
+}
+
+function chooseAgain() {
+  query = retry.dataset.query;
+  return choose("");
+}
+
 function start() {
   file = form.elements.file.files[0];
+  latest?.abort();
+  retry.hidden = true;
   latest = shown = null;
   guesses = "";
   preview.replaceChildren();
@@ -61,6 +82,7 @@ function start() {
 const enrolling = () => `enrol=${form.elements.enrol.checked}`;
 
 async function store() {
+  await requireUnchanged();
   await call("POST", `/v1${form.dataset.trial}/imports?${query}`, file);
   location.assign(form.dataset.trial);
 }
@@ -73,8 +95,16 @@ form?.addEventListener("change", ({ target }) => {
 });
 form?.addEventListener("click", ({ target }) => {
   const button = target.closest("button, a[data-choose]");
-  if (button) attempt(form, button.id === "store" ? store : () => choose(button.dataset.choose));
+  if (button) attempt(form, { store, retry: chooseAgain }[button.id] ?? (() => choose(button.dataset.choose)));
 });
+// A browser tells of no change if the same file is chosen again, as it is after the sheet was mended.
+form?.elements.file.addEventListener("click", ({ target }) => (target.value = ""));
+form?.elements.file.addEventListener("cancel", ({ target }) => {
+  const kept = new DataTransfer();
+  if (file) kept.items.add(file);
+  target.files = kept.files;
+});
+addEventListener("pagehide", () => latest?.abort());
 // A file may have been chosen before this script had loaded.
 if (form?.elements.file.files.length) attempt(form, start);
 
