@@ -2,7 +2,8 @@
 
 import pytest
 
-from tests.sheets.files import previewed
+from tests.sheets.files import imported, previewed
+from tests.support.client import ok
 from trialbook.web.import_choices import remedies_shown
 
 
@@ -57,3 +58,13 @@ def test_the_page_offers_rows_as_faults_only_once_no_column_could_hold_the_hours
     as_faults = ("default=event=fault",)
     assert as_faults not in remedies_shown(previewed(api, sheet))
     assert as_faults in remedies_shown(previewed(api, sheet, ["column=Spent=ignore"]))
+
+
+def test_the_choices_of_an_undone_import_are_not_offered_again(api):
+    sheet = b"Machine,Date,Spent\nA,2025-06-01,8\n"
+    id = imported(api, sheet, column="Spent=repair_hours", default="severity=general")["id"]
+    undo = f"/v1/trials/t1/imports/{id}/undo"
+    ok(api.post(f"{undo}?dry_run=true", json={"reason": "Wrong column"}))
+    assert "column=Spent=repair_hours" in previewed(api, sheet, starting=True).remembered
+    ok(api.post(undo, json={"reason": "Wrong column"}), 201)
+    assert previewed(api, sheet, starting=True).remembered == []

@@ -77,6 +77,8 @@ def test_a_foreign_log_is_settled_by_pointing_remembered_and_undone(browse, stat
     choose_file(page, sheet.replace("/06/", "/07/"), "july.csv")
     expect(page.locator("#preview")).to_contain_text("沿用上一份")
     expect(page.get_by_role("button", name="导入 6 条记录")).to_be_visible()
+    page.get_by_role("link", name="不沿用，重新选择").click()
+    expect(page.get_by_label("“Problema”列的内容").locator(":checked")).to_have_text("未读取：这是什么？")
     expect(page.locator("#imports")).to_contain_text("log.csv")
     press(page, "撤销本次导入")
     press(page, "确定撤销")

@@ -78,7 +78,7 @@ def import_file(
     result = import_tables(logbook, upload, contents, findings, reach)
     if result.id:
         with suppress(Outage):  # The records are stored, and that is what the answer must say.
-            remember(logbook.database, contents, upload.options)
+            remember(logbook.database, contents, upload.options, upload.trial, result.id)
     return result
 
 

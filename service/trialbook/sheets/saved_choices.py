@@ -14,7 +14,7 @@ from trialbook.store.database import Database
 _OF_THE_FORM = ("column=", "event=", "date_order=", "decimal=", "heading_row=")
 
 
-def remember(database: Database, contents: Contents, options: ImportOptions) -> None:
+def remember(database: Database, contents: Contents, options: ImportOptions, trial: str, id: str) -> None:
     lasting = [
         option
         for option in options.written()
@@ -25,6 +25,15 @@ def remember(database: Database, contents: Contents, options: ImportOptions) -> 
     if lasting and (name := _note_name(contents)):
         with database.writing() as connection:
             notes.put(connection, name, lasting)
+            notes.put(connection, _made_by(trial, id), [name, lasting])
+
+
+def forget(database: Database, trial: str, id: str) -> None:
+    """An import is often undone because its choices were wrong. Other choices made since then stay."""
+    with database.writing() as connection:
+        if made := notes.get(connection, _made_by(trial, id)):
+            name, lasting = made
+            notes.swap(connection, name, lasting, [])
 
 
 def recall(database: Database, contents: Contents) -> list[str]:
@@ -32,6 +41,10 @@ def recall(database: Database, contents: Contents) -> list[str]:
         return []
     with database.reading() as connection:
         return list(notes.get(connection, name) or ())
+
+
+def _made_by(trial: str, id: str) -> str:
+    return f"import choices by/{blake2b(orjson.dumps([trial, id]), digest_size=16).hexdigest()}"
 
 
 def _note_name(contents: Contents) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, Field
 
-from trialbook.core.errors import ChangedSince, Closed, Conflict, NotFound, Problem, VersionConflict
+from trialbook.core.errors import ChangedSince, Closed, Conflict, NotFound, Outage, Problem, VersionConflict
 from trialbook.core.hash_chain import Event
 from trialbook.core.inputs import Input, Reason, quoted
 from trialbook.core.questions import question_order
@@ -19,6 +19,7 @@ from trialbook.logbook.append import Batch
 from trialbook.logbook.book import Logbook
 from trialbook.sheets.history import revised_with
 from trialbook.sheets.limits import MAX_LISTED
+from trialbook.sheets.saved_choices import forget
 from trialbook.trial.model.imports import import_of
 from trialbook.trial.model.packing import has_field, unpack
 from trialbook.trial.model.records import Enrolment, Record, Repair, fields
@@ -91,6 +92,9 @@ def undo_import(
     for _ in range(_ATTEMPTS):
         with suppress(VersionConflict):
             result = _undo(logbook, trial, id, undo.reason, caller, language, asking)
+            if result.voided and not asking.dry_run:
+                with suppress(Outage):  # The undo is stored, and that is what the answer must say.
+                    forget(logbook.database, trial, id)
             return result.model_copy(update={"corrections_kept": corrections})
     raise Conflict("import_overtaken", _OVERTAKEN)
 
