@@ -100,6 +100,24 @@ def test_the_cost_of_a_repair_is_not_its_time(trial):
     assert imported(trial, both)["metrics"]["parts_cost"] == 600
 
 
+@pytest.mark.parametrize(
+    ("sheet", "right"),
+    [
+        ("故障类别,维修费用|一般,120|一般,三包", (0, 2)),
+        ("故障类别,维修费用|一般,120|一般,-20", (0, 2)),
+        ("故障类别,维修费用(含税)|一般,120|一般,30", (0, 2)),
+        ("故障类别,维修费用|一般,120|一般,30\n,,,150", (0, 2)),
+        ("工作时间,故障类别,维修费用|8,一般,120|7,,30", (15, 1)),
+        ("累计工作时间,维修费用|8,120|15,", (15, 0)),
+    ],
+)
+def test_a_doubtful_repair_cost_is_asked_about_and_refuses_no_file_that_release_0_2_took(trial, sheet, right):
+    sheet = "样机编号,日期," + sheet.replace("|", "\nA,2025-06-03,", 1).replace("|", "\nA,2025-06-04,")
+    assert not by_first_button(trial, sheet.encode())
+    assert "column_ignored" in [each["code"] for each in imported(trial, sheet)["warnings"]]
+    assert figures(trial, "logged_hours", "faults", "parts_cost") == (*right, 0)
+
+
 @pytest.mark.parametrize("heading", ["维修人数", "Repair order", "Serial", "Year"])
 def test_a_column_of_numbers_is_asked_about_and_nothing_is_suggested(trial, heading):
     sheet = f"Machine,Date,Severity,{heading}\nA,2025-06-03,general,2024\nA,2025-06-11,general,3"

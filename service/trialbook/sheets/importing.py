@@ -34,7 +34,7 @@ from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.servicing import point_out_servicing
 from trialbook.sheets.events.shared_stops import watching_for_shared_stops
 from trialbook.sheets.events.totals import check_totals
-from trialbook.sheets.events.values import Values, date_orders, read_defaults, read_entries
+from trialbook.sheets.events.values import Values, date_orders, doubt_cost, read_defaults, read_entries
 from trialbook.sheets.findings import Findings, offer
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS, MAX_LISTED
 from trialbook.sheets.matching.earlier import Past
@@ -177,6 +177,7 @@ def _plan(
     lists_faults = any("severity" in names for names in (*own_defaults, *(table.fields for table in tables)))
     purposes = []
     for table, defaults, orders in zip(tables, own_defaults, date_orders(tables, options), strict=True):
+        doubt_cost(table, options)
         entries = read_entries(table, orders, options, findings)
         check_columns(table, entries, findings, lists_faults=lists_faults)
         given = defaults | _assumed_severity(table, defaults, terms, findings)

@@ -21,7 +21,7 @@ from trialbook.sheets.cells.text import Cell, folded, is_blank, says_all_is_well
 from trialbook.sheets.cells.units import MEASURES, UNITS
 from trialbook.sheets.cells.words import is_word, read_word, words_of
 from trialbook.sheets.events.times import join_times
-from trialbook.sheets.fields import FIELDS, KEYS, SUMMED_FIELDS
+from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, KEYS, SUMMED_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable, offer
 from trialbook.sheets.options import ImportOptions, pairs
 from trialbook.sheets.packed_texts import PackedTexts
@@ -147,6 +147,25 @@ def read_entries(
         else:
             entries.add(row.number, given[row.number] | values if row.number in given else values)
     return _with_parts(entries, table, findings) if table.parts else entries
+
+
+def doubt_cost(table: Table, options: ImportOptions) -> None:
+    """A heading such as 维修费用 is not read, and so is asked about, unless each cell is the cost of a fault."""
+    column = table.fields.get("parts_cost")
+    if not column or column.rank or any(column in table.called(it) for it, _ in pairs(options.unreadable)):
+        return
+    read = _reader(table, "parts_cost", _decimal_marks(table, options).get("parts_cost"), ORDERS, None)
+    others = [name for name in (*FAULT_FIELDS, "started_at") if name != "parts_cost"]
+
+    def is_stray(row: Row) -> bool:
+        _, cost = read(row.cells[column.index]) or (None, 0)
+        is_placed = row.number in table.kinds or row.number in table.parts
+        return cost > 0 and not is_placed and all(is_blank(table.cell(row, name)) for name in others)
+
+    with suppress(Unreadable):
+        if not any(map(is_stray, table.rows)):
+            return
+    table.ignore("parts_cost")
 
 
 def read_totals(table: Table, options: ImportOptions) -> dict[int, Values]:

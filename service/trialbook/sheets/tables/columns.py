@@ -80,6 +80,8 @@ def _false_friends(chosen: dict[str, Column]) -> Iterator[str]:
     # No figure rests on fuel, so litres are no reason to refuse a sheet.
     if "fuel_kg" in names and chosen["fuel_kg"].unit not in (None, *UNITS["fuel"]):
         yield "fuel_kg"
+    if (cost := chosen.get("parts_cost")) and not cost.rank and not size_of(cost.unit, "money"):
+        yield "parts_cost"
     if names & {*SHIFT_FIELDS}:
         yield from (
             name

@@ -141,7 +141,8 @@ class Filler:
             self._merged(row, name) == "" for name in self._table.fields.keys() - said
         ):
             self._sum_up()
-            if any(self._sums[name].is_total(number) for name, number in numbers.items()):
+            sure = (name for name in numbers if name != "parts_cost" or self._table.fields[name].rank)
+            if any(self._sums[name].is_total(numbers[name]) for name in sure):
                 self._unsummed.append(None)
                 return True
         self._unsummed.append(row.number)

@@ -42,6 +42,8 @@ def shape_of(table: Table, column: Column) -> Shape | None:
         return None
     if not column.index and numbers_rows(table, column):
         return None
+    if column.gave_way == "parts_cost":
+        return "numbers"
     tests: dict[Shape, Callable[[Cell], object]] = {
         "dates": _is_date,
         "numbers": _is_amount,

@@ -54,7 +54,7 @@ _NAMES = {
     for name in names
     if name
 }
-# With no rank, these give the cost only if no other column does.
+# With no rank, these give the cost only if no other column does, and never cause a refusal: 0.2 left them unread.
 _NAMES |= dict.fromkeys(
     ("维修费用", "维修费", "修理费用", "修理费", "维修成本", "repaircost", "repaircosts"),
     Meaning("parts_cost"),

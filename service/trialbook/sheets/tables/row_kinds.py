@@ -48,6 +48,8 @@ def settle_rows(table: Table, options: ImportOptions, findings: Findings) -> Non
     if table.has_ends:
         _find_ages(table)
         _refuse_late_starts(table, options, findings)
+    elif _has_only_totals(table, options):
+        table.ignore("parts_cost")
     _mark_rows(table, findings)
     _find_count(table)
     if table.is_life_data and "end" not in table.kinds.values():
@@ -85,6 +87,12 @@ def numbers_rows(table: Table, column: Column) -> bool:
     texts = [text_of(row.cells[column.index]) for row in table.rows[:200] if row.number not in table.parts]
     numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
     return bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(texts)))
+
+
+def _has_only_totals(table: Table, options: ImportOptions) -> bool:
+    """Whether it gives running totals, and no sign of faults but a heading such as 维修费用."""
+    signs = any(column.rank for name, column in table.fields.items() if name in (*FAULT_FIELDS, "event"))
+    return "at_hours" in table.fields and not signs and "severity" not in defaulted_fields(table, options)
 
 
 def _find_count(table: Table) -> None:
