@@ -2,7 +2,16 @@
 
 import pytest
 
-from tests.sheets.files import as_xlsx, by_first_button, by_first_remedy, counts, imported, rows_of, warnings
+from tests.sheets.files import (
+    as_xlsx,
+    by_first_button,
+    by_first_remedy,
+    counts,
+    imported,
+    previewed,
+    rows_of,
+    warnings,
+)
 
 FAULTS = rows_of(
     "样机编号,故障日期,故障部位,故障类别,故障排除时间(h)\n"
@@ -66,3 +75,11 @@ def test_faults_of_other_days_in_another_layout_are_no_news(trial):
     other = rows_of("Machine,Date,Description,Severity\nA1,2025-06-04,Belt,general")
     result = imported(trial, as_xlsx({"More": other, "故障": FAULTS}))
     assert (result["metrics"]["faults"], warnings(result)) == (4, [])
+
+
+def test_leaving_out_many_repeated_faults_keeps_the_others_of_their_sheet(trial):
+    first = "Machine,Date,Severity,Description\nA,2025-06-01,general,Belt"
+    second = "Machine,Date,Severity\n" + "A,2025-06-01,general\n" * 101 + "A,2025-06-02,general"
+    book = as_xlsx({"One": rows_of(first), "Two": rows_of(second)})
+    [cause] = previewed(trial, book, ["enrol=true"]).causes
+    assert cause.remedies[0] == ("skip_rows=Two!2-102",)

@@ -4,8 +4,8 @@ from trialbook.core.inputs import quoted
 from trialbook.core.questions import record_number
 from trialbook.language import Language, Text
 from trialbook.sheets.cells.text import Cell, is_blank, text_of
-from trialbook.sheets.cells.units import BASE_UNITS, MEASURES
-from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, headings_by_key
+from trialbook.sheets.cells.units import BASE_UNITS
+from trialbook.sheets.fields import RECORD_FIELDS, headings_by_key
 from trialbook.sheets.findings import TO_FILL_IN, Cause, Findings, ImportRefused, Safe
 from trialbook.sheets.limits import MAX_LISTED
 from trialbook.sheets.matching.planning import Edit, Plan
@@ -112,12 +112,11 @@ def _table(table: Table) -> TableRead:
 def _column(table: Table, column: Column) -> ColumnRead:
     cells = (row.cells[column.index] for row in table.rows)
     example = next((cell for cell in cells if not is_blank(cell)), None)
-    measure = MEASURES.get(FIELDS[column.field].kind) if column.field else None
     return ColumnRead(
         column=column.letters,
         heading=quoted(column.heading),
         field=column.field,
-        unit=(column.unit or BASE_UNITS.get(measure)) if measure else None,
+        unit=(column.unit or BASE_UNITS.get(column.measure)) if column.measure else None,
         example=None if example is None else quoted(text_of(example)),
         read_as=column.first_value if column.field else None,
     )

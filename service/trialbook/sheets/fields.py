@@ -66,6 +66,7 @@ KEYS = ("machine", "date")
 SHIFT_FIELDS = SHIFT_AMOUNTS
 FAULT_FIELDS = ("severity", "component", "description", "repair_hours", "parts_cost")
 """A value in one of these makes a row a fault."""
+OF_A_FAULT = (*FAULT_FIELDS, "started_at", "ended_at")
 SUMMED_FIELDS = (*SHIFT_FIELDS, "output", "repair_hours", "parts_cost", "maintenance_hours", "count")
 """Their rows add up, unlike readings and ages."""
 

@@ -98,7 +98,7 @@ class Cause:
             self.examples.append((place, message))
 
     def all_remedies(self) -> list[Remedy]:
-        ranges = [each for sheet, rows in self.rows.items() for each in _skipping(sheet, rows)]
+        ranges = [each for sheet, rows in self.rows.items() for each in skipping(sheet, rows)]
         leaving_out = [tuple(ranges)] if 0 < len(ranges) <= MAX_ROW_RANGES // 2 else []
         return [*dict.fromkeys([*self.remedies, *leaving_out])]
 
@@ -112,15 +112,23 @@ class Cause:
         return place.before(message)
 
 
-def _skipping(sheet: str | None, rows: list[int]) -> list[str]:
+def runs_of(rows: Iterable[int]) -> list[str]:
+    """Such as 3-7 and 9."""
     runs: list[list[int]] = []
-    for row in sorted(set(rows)):
-        if runs and runs[-1][1] == row - 1:
-            runs[-1][1] = row
-        else:
+    for row in sorted(rows):
+        if not runs or runs[-1][1] < row - 1:
             runs.append([row, row])
-    lead = f"{sheet}!" if sheet else ""
-    return [f"skip_rows={lead}{first}" + (f"-{last}" if last > first else "") for first, last in runs]
+        runs[-1][1] = row
+    return [f"{first}-{last}" if last > first else str(first) for first, last in runs]
+
+
+def in_sheet(sheet: str | None, name: object) -> str:
+    """A row or a column, as an option names it."""
+    return f"{sheet}!{name}" if sheet else str(name)
+
+
+def skipping(sheet: str | None, rows: Iterable[int]) -> Remedy:
+    return tuple(f"skip_rows={in_sheet(sheet, run)}" for run in runs_of(rows))
 
 
 class ImportRefused(Refusal):

@@ -6,7 +6,7 @@ from functools import cache
 
 from trialbook.language import Language, Text, joined, verbatim
 from trialbook.sheets.fields import RECORD_FIELDS
-from trialbook.sheets.findings import Place, SkipReason
+from trialbook.sheets.findings import Place, SkipReason, runs_of
 from trialbook.sheets.result import RowGroup
 from trialbook.sheets.tables.contents import Contents
 from trialbook.trial.views.names import EVENT_NAMES
@@ -54,15 +54,12 @@ class RowOutcomes:
         for place, reason in skipped:
             self.note(place.sheet, place.row or 0, reason)
         for sheet, marks in self._marks.items():
-            runs: dict[tuple[str, ...], list[list[int]]] = {}
+            rows: dict[tuple[str, ...], list[int]] = {}
             for row, bits in enumerate(marks):
                 if bits:
-                    own = runs.setdefault(_names(bits, any_new), [])
-                    if not own or own[-1][1] < row - 1:
-                        own.append([row, row])
-                    own[-1][1] = row
-            for names in sorted(runs, key=lambda names: _BITS[names[0]]):
-                yield _group(sheet, names, runs[names], language)
+                    rows.setdefault(_names(bits, any_new), []).append(row)
+            for names in sorted(rows, key=lambda names: _BITS[names[0]]):
+                yield _group(sheet, names, rows[names], language)
 
 
 @cache
@@ -73,15 +70,15 @@ def _names(bits: int, any_new: bool) -> tuple[str, ...]:
     return (names[0],)
 
 
-def _group(sheet: str | None, names: tuple[str, ...], runs: list[list[int]], language: Language) -> RowGroup:
+def _group(sheet: str | None, names: tuple[str, ...], rows: list[int], language: Language) -> RowGroup:
     types = [name for name in names if name in RECORD_FIELDS]
     new = _NEW.fill(records=joined((EVENT_NAMES[name] for name in types), verbatim(" + ")))
-    listed = [f"{first}-{last}" if last > first else str(first) for first, last in runs[:_MOST_RUNS]]
+    runs = runs_of(rows)
     return RowGroup(
         sheet=sheet,
         outcome="added" if types else names[0],
         types=types,
-        count=sum(last - first + 1 for first, last in runs),
-        rows=", ".join(listed) + ", …" * (len(runs) > _MOST_RUNS),
+        count=len(rows),
+        rows=", ".join(runs[:_MOST_RUNS]) + ", …" * (len(runs) > _MOST_RUNS),
         message=_OUTCOMES.get(names[0], new).say(language),
     )

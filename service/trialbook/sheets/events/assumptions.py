@@ -11,7 +11,7 @@ from trialbook.sheets.cells.text import bare, is_blank, text_of
 from trialbook.sheets.cells.units import CURRENCIES
 from trialbook.sheets.events.column_checks import rising_to
 from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, SHIFT_FIELDS
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy
+from trialbook.sheets.findings import TO_FILL_IN, Findings, in_sheet, skipping
 from trialbook.sheets.options import MACHINE_PER_ROW, ImportOptions
 from trialbook.sheets.tables.columns import in_each_unit
 from trialbook.sheets.tables.guessing import guess, names_machines, shape_of, shaped
@@ -108,10 +108,8 @@ def _ask_about_last_row(table: Table, options: ImportOptions, findings: Findings
                 float(text_of(table.cell(it, field)).replace(",", ".") or 0) for it in table.rows
             )
             if whole > max(parts) and isclose(whole, sum(parts), rel_tol=1e-3):
-                row, message = (
-                    f"{sheet}!" * bool(sheet) + str(last.number),
-                    _PERHAPS_A_TOTAL.fill(name=quoted(name)),
-                )
+                message = _PERHAPS_A_TOTAL.fill(name=quoted(name))
+                row = in_sheet(sheet, last.number)
                 remedies = [(f"skip_rows={row}",), (f"default={row}:machine={text_of(name)}",)]
                 findings.ask(table.place(last.number), "perhaps_total", message, remedies)
                 return
@@ -138,26 +136,17 @@ def _doubt_currency(table: Table, name: str, currency: str, findings: Findings) 
 
 
 def _doubt_dates(table: Table, tables: Sequence[Table], options: ImportOptions, findings: Findings) -> None:
-    amounts = table.fields.keys() & {*SHIFT_FIELDS, *FAULT_FIELDS}
+    place, amounts = table.place(table.heading_row), table.fields.keys() & {*SHIFT_FIELDS, *FAULT_FIELDS}
     detail = next(
         (other for other in tables if other.is_dated and other.rows and amounts & {*other.fields}), None
     )
     if detail and (table.grid is detail.grid or not options.sheet):
-        remedies: list[Remedy]
+        remedies = guess(table, "date")
         if table.grid is detail.grid:
-            lead = f"{table.grid.name}!" if table.grid.name else ""
-            remedies = [(f"skip_rows={lead}{table.rows[0].number}-{table.rows[-1].number}",)]
+            remedies += [skipping(table.grid.name, range(table.rows[0].number, table.rows[-1].number + 1))]
         else:
             every = tuple(dict.fromkeys(f"sheet={each.grid.name}" for each in tables))
-            remedies = [(f"skip_sheet={table.grid.name}",), every]
-        remedies = [*guess(table, "date"), *remedies]
-        findings.refuse(
-            table.place(table.heading_row),
-            "ambiguous_sheet",
-            _PERHAPS_A_SUMMARY,
-            "sheet",
-            remedies,
-            about=table.grid.name,
-        )
+            remedies += [(f"skip_sheet={table.grid.name}",), every]
+        findings.refuse(place, "ambiguous_sheet", _PERHAPS_A_SUMMARY, "sheet", remedies, about=place.sheet)
     elif "date" not in defaulted_fields(table, options) and not table.has_ends:
-        findings.warn(table.place(table.heading_row), "no_dates", _NO_DATES)
+        findings.warn(place, "no_dates", _NO_DATES)

@@ -9,9 +9,8 @@ from itertools import pairwise
 from trialbook.language import Text
 from trialbook.sheets.cells.quantities import read_quantity
 from trialbook.sheets.cells.text import Cell, bare, folded, is_blank, text_of
-from trialbook.sheets.cells.units import MEASURES
 from trialbook.sheets.events.values import Entries
-from trialbook.sheets.fields import FIELDS, SUMMED_FIELDS
+from trialbook.sheets.fields import SUMMED_FIELDS
 from trialbook.sheets.findings import Findings, Likely, Remedy, Unreadable
 from trialbook.sheets.tables.table import MAPPED, Column, Table
 
@@ -46,22 +45,11 @@ def check_columns(table: Table, entries: Entries, findings: Findings, *, lists_f
 
     if "type" in fields:
         return
-    hours, doubted = fields.get("hours"), "hours"
-    if hours and _are_running_totals(entries):
-        if hours.rank < MAPPED:
-            refuse(hours, _RUNNING_TOTALS, hours.reading_as("reading", "at_hours", "hours"))
+    for column in (fields[name] for name in SUMMED_FIELDS if name in fields):
+        if column.field == "hours" and column.rank < MAPPED and _are_running_totals(entries):
+            refuse(column, _RUNNING_TOTALS, column.reading_as("reading", "at_hours", "hours"))
         else:
-            place = table.place_in(hours, table.heading_row)
-            findings.warn(place, "column_rises", _RUNNING_TOTALS, hours.reading_as("reading", "at_hours"))
-    elif hours and hours.rank < MAPPED and "date" not in fields and _are_ages(entries):
-        as_faults = (*hours.reading_as("at_hours")[0], f"default={table.scope}event=fault")
-        place = table.place_in(hours, table.heading_row)
-        findings.ask(place, "perhaps_ages", _AGES, [as_faults, *hours.reading_as("hours")])
-    else:
-        doubted = ""
-    for name in SUMMED_FIELDS:
-        if name in fields and name != doubted:
-            _point_out_rising(table, fields[name], findings)
+            _point_out_rising(table, column, findings)
     repair = fields.get("repair_hours")
     if repair and repair.rank < MAPPED and not repair.unit and "ended_at" not in fields:
         start = fields.get("started_at") or fields.get("time") or fields.get("date")
@@ -80,33 +68,35 @@ def check_columns(table: Table, entries: Entries, findings: Findings, *, lists_f
                 refuse(column, _SAYS_UNRELATED, column.reading_as("related", "ignore"))
 
 
-def rising_to(table: Table, column: Column, fewest_rises: int) -> float | None:
-    """The highest number of a column that only rises for each machine, or only falls as newest rows first do."""
+def rising_to(table: Table, column: Column, fewest_rises: int) -> float:
+    """The highest number of a column that only rises for each machine, or only falls as newest rows first do. Else 0."""
     last: dict[Cell, float] = {}
     steps: Counter[int] = Counter()
-    top, measure = 0.0, MEASURES.get(FIELDS[column.field].kind, "money") if column.field else "duration"
+    top, measure = 0.0, (column.measure or "money") if column.field else "duration"
     for row in (row for row in table.rows if row.cells[column.index] != ""):
         if not column.field and _CLOCK.fullmatch(folded(row.cells[column.index])):
-            return None
+            return 0
         with suppress(Unreadable):
             amount = read_quantity(row.cells[column.index], measure, column.unit, "point")
             if (machine := table.cell(row, "machine")) in last:
                 steps[(amount > last[machine]) - (amount < last[machine])] += 1
             last[machine], top = amount, max(top, amount)
         if steps[0] > _SAMPLE > steps[1] + steps[-1] or (steps[1] and steps[-1]):
-            return None
-    return top if steps[1] + steps[-1] >= max(fewest_rises, steps[0] // 4) else None
+            return 0
+    return top if steps[1] + steps[-1] >= max(fewest_rises, steps[0] // 4) else 0
 
 
 def _point_out_rising(table: Table, column: Column, findings: Findings) -> None:
-    """Five amounts are in order by chance once in sixty times. Three are enough if they are long for a shift."""
-    place = table.place_in(column, table.heading_row)
-    if column.field == "hours" and (rising_to(table, column, 2) or 0) > _LONG_SHIFT:
-        tell = findings.ask if column.rank < MAPPED else findings.warn
-        ways = column.reading_as("reading", "at_hours", *(["hours"] if column.rank < MAPPED else []))
-        tell(place, "column_rises", _RISES, ways, about=column.index)
-    elif rising_to(table, column, 4):
-        ways = column.reading_as(*(["reading", "at_hours"] if column.field == "hours" else ["ignore"]))
+    """Five amounts are in order by chance once in sixty times. Fewer are enough if they are long for a shift."""
+    place, is_hours = table.place_in(column, table.heading_row), column.field == "hours"
+    ways = column.reading_as("reading", "at_hours") if is_hours else column.reading_as("ignore")
+    is_open = is_hours and column.rank < MAPPED
+    if is_open and "date" not in table.fields and rising_to(table, column, 1) > 24:
+        as_faults = (*ways[1], f"default={table.scope}event=fault")
+        findings.ask(place, "perhaps_ages", _AGES, [as_faults, *column.reading_as("hours")])
+    elif (is_long := is_hours and rising_to(table, column, 2) > _LONG_SHIFT) and is_open:
+        findings.ask(place, "column_rises", _RISES, ways + column.reading_as("hours"), about=column.index)
+    elif is_long or rising_to(table, column, 4):
         findings.warn(place, "column_rises", _RISES, ways, about=column.index)
 
 
@@ -125,17 +115,6 @@ def _are_running_totals(entries: Entries) -> bool:
         if could_be_totals and too_long and (len(shifts) > 2 or shifts[0][1] > 24):
             return True
     return False
-
-
-def _are_ages(entries: Entries) -> bool:
-    by_machine: dict[str | None, list[float]] = defaultdict(list)
-    for values in entries:
-        if "hours" in values:
-            by_machine[values.get("machine")].append(values["hours"])
-    series = [hours for hours in by_machine.values() if len(hours) > 1]
-    return any(hours[-1] > max(24, hours[0]) for hours in series) and all(
-        hours == sorted(hours) for hours in series
-    )
 
 
 def _follow(table: Table, start: Column, end: Column) -> bool:

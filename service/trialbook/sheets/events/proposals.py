@@ -15,6 +15,7 @@ from trialbook.language import Text
 from trialbook.sheets.cells.text import is_blank
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.roster import Roster
+from trialbook.sheets.events.row_machines import after_the_first
 from trialbook.sheets.events.values import Values
 from trialbook.sheets.fields import KEYS, RECORD_FIELDS, SHIFT_FIELDS, event_key
 from trialbook.sheets.findings import Findings, Likely, Place
@@ -163,16 +164,10 @@ class Proposer:
         yield Proposal({"type": "maintenance_logged", **event}, stated, self._table, row)
 
     def _faults(self, row: int, values: Values) -> Iterator[Proposal]:
-        """A row's time and cost are those of all its faults together, and go with the first."""
         first = list(self._fault(row, values))
         yield from first
-        if not first or values.get("count", 1) <= 1:
-            return
-        rest = {name: value for name, value in values.items() if name != "parts_cost"}
-        if "repair_hours" in rest:
-            rest["repair_hours"] = 0.0
-        for _ in range(values["count"] - 1):
-            yield from self._fault(row, rest)
+        for _ in range(values.get("count", 1) - 1 if first else 0):
+            yield from self._fault(row, after_the_first(values))
 
     def _shift(self, row: int, values: Values) -> Iterator[Proposal]:
         values = dict(values)

@@ -9,15 +9,14 @@ from trialbook.sheets.cells.words import words_of
 from trialbook.sheets.events.roster import Roster
 from trialbook.sheets.events.row_machines import Entry, RowMachines
 from trialbook.sheets.events.values import Entries, Values
-from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, MACHINE_FIELDS, SHIFT_FIELDS
-from trialbook.sheets.findings import TO_FILL_IN, Findings, Likely, Remedy, offer
+from trialbook.sheets.fields import FIELDS, MACHINE_FIELDS, OF_A_FAULT, SHIFT_FIELDS
+from trialbook.sheets.findings import TO_FILL_IN, Findings, Likely, Remedy, in_sheet, offer
 from trialbook.sheets.options import MACHINE_PER_ROW, RowKind
 from trialbook.sheets.tables.columns import speaks_of_faults
 from trialbook.sheets.tables.guessing import dates_in, guess, names_machines, shaped
 from trialbook.sheets.tables.row_kinds import counts_machines, is_servicing_sheet
 from trialbook.sheets.tables.table import MAPPED, Table
 
-_OF_A_FAULT = (*FAULT_FIELDS, "started_at", "ended_at")
 _TOTALS = {"hours": "at_hours", "area_hm2": "at_area_hm2", "output": "at_area_hm2"}
 _OF_A_LOG = re.compile(r"desc|issue|problem|fault|fail|defe|repair|duration|故障|问题|修")
 
@@ -51,7 +50,7 @@ class Purpose:
         if is_servicing_sheet(table):
             self.defaults.setdefault("event", "maintenance")
         names = set(table.fields)
-        counted, of_faults = names & {"count", "maintenance_hours"}, names & {*_OF_A_FAULT}
+        counted, of_faults = names & {"count", "maintenance_hours"}, names & {*OF_A_FAULT}
         of_shifts = names & {*SHIFT_FIELDS, "reading"}
         self._has_faults = bool(of_faults or counted or table.kinds or "event" in self.defaults) or (
             "severity" in defaults and not of_shifts and not table.lists_machines
@@ -68,9 +67,8 @@ class Purpose:
             names & {*SHIFT_FIELDS, "output"} or "reading" in faultless or not self._has_faults
         )
         # Running totals with no hours beside them are the readings of a meter that started at 0.
-        self._totals_are_readings = not self._has_faults and names & {"hours", "reading", "at_hours"} == {
-            "at_hours"
-        }
+        of_hours = names & {"hours", "reading", "at_hours"}
+        self._totals_are_readings = not self._has_faults and of_hours == {"at_hours"}
         if self._totals_are_readings:
             table.read_as(table.fields["at_hours"], "reading")
             self.defaults.setdefault("meter_start", 0.0)
@@ -96,11 +94,8 @@ class Purpose:
 
     def rows_aside(self) -> Iterator[Values]:
         """Those that are left out or called maintenance. An earlier import may have read them otherwise."""
-        serviced = (
-            (it for _, kind, it in self._rows() if kind == "maintenance")
-            if "maintenance" in self.kinds
-            else ()
-        )
+        own_rows = self._rows() if "maintenance" in self.kinds else ()
+        serviced = (it for _, kind, it in own_rows if kind == "maintenance")
         for kind, rows in (("skip", self.left_out), ("maintenance", serviced)):
             for own in rows:
                 values = self.defaults | own | {"event": kind}
@@ -110,9 +105,7 @@ class Purpose:
                     yield values | {"machine": self._roster.name(values["machine"])}
 
     def _rows(self) -> Iterator[Entry]:
-        given = self.defaults | ({"type": "machine_enrolled"} if self.table.lists_machines else {})
-        if "type" in self.defaults:
-            given["type"] = self.defaults["type"]
+        given = ({"type": "machine_enrolled"} if self.table.lists_machines else {}) | self.defaults
         is_said = not self.table.fields.keys().isdisjoint(("related", "unrelated"))
         for row, kind, own in zip(self.entries.rows, self.kinds, self.entries, strict=True):
             values = given | own
@@ -156,7 +149,7 @@ class Purpose:
         if kind or self._all_are_faults or (self._ages_are_faults and "at_hours" in values):
             return "fault"
         # A shift without a fault often has a repair time of 0.
-        if any(map(values.get, _OF_A_FAULT)):
+        if any(map(values.get, OF_A_FAULT)):
             return "fault"
         return "maintenance" if values.get("maintenance_hours") else None
 
@@ -236,9 +229,8 @@ class Purpose:
     def _columns_for(self, field: str) -> Iterator[Remedy]:
         for column in self.table.columns if field == "machine" else ():
             if not column.field and column.rank == MAPPED and names_machines(column):
-                yield from column.reading_as(
-                    field, kind=Likely
-                )  # which gave way to a choice, since taken back
+                # It gave way to a choice, since taken back.
+                yield from column.reading_as(field, kind=Likely)
         yield from guess(self.table, field)
 
     def _supplying(self, field: str, row: int | None) -> Iterator[Remedy]:
@@ -251,8 +243,7 @@ class Purpose:
             is_likely = field == "unrelated_reason" or (is_unsaid and self._are_plainly_faults())
             yield from offer(default, words_of(field), Likely if is_likely else tuple)
             if row:
-                lead = f"{table.grid.name}!" if table.grid.name else ""
-                yield from offer(f"default={lead}{row}:{field}", words_of(field))
+                yield from offer(f"default={in_sheet(table.grid.name, row)}:{field}", words_of(field))
         elif field == "at_hours":
             yield from (remedy for column in shaped(table, "numbers") for remedy in column.reading_as(field))
         elif field == "machine":

@@ -2,21 +2,20 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from datetime import datetime
 
 from trialbook.language import Text
 from trialbook.sheets.events.purpose import Purpose
 from trialbook.sheets.events.values import Values
-from trialbook.sheets.fields import FAULT_FIELDS
-from trialbook.sheets.findings import Findings
+from trialbook.sheets.fields import FAULT_FIELDS, OF_A_FAULT
+from trialbook.sheets.findings import Findings, skipping
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.options import ImportOptions
 from trialbook.trial.model.records import Fault
 from trialbook.trial.model.units import MONEY_UNIT, UNIT
 
 _AMOUNTS, _WORDS = ("repair_hours", "parts_cost"), {"component", "description"}
-_MOST_ROWS = 100
+_MOST_RUNS = 100
 
 _REPEATS = Text(
     "This repeats a fault that is listed elsewhere. The row gives only its shift, so the fault counts once."
@@ -30,11 +29,11 @@ _SAME_DAY = Text(
 )
 
 
-@dataclass
 class _Told:
     """What the faults of some tables add up to, by machine and day. The day None stands for all days."""
 
-    sums: dict[tuple[str, str | None], Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    def __init__(self) -> None:
+        self.sums: dict[tuple[str, str | None], Counter[str]] = defaultdict(Counter)
 
     def add(self, values: Values) -> None:
         amounts = {name: values[name] for name in _AMOUNTS if values.get(name)}
@@ -88,16 +87,11 @@ def compare_faults(
                 for _, row, values in _faults(purpose)
                 if (values["machine"], None if is_log else _day(values) or "-") in told
             ]
-            lead = f"{table.grid.name}!" if table.grid.name else ""
             if purpose.has_shifts:
-                columns = (
-                    table.fields[it] for it in (*FAULT_FIELDS, "started_at", "ended_at") if it in names
-                )
+                columns = (table.fields[it] for it in OF_A_FAULT if it in names)
                 without = tuple(option for it in columns for (option,) in it.reading_as("ignore"))
-            elif len(rows) > _MOST_ROWS and lead:
-                without = (f"skip_sheet={table.grid.name}",)
             else:
-                without = tuple(f"skip_rows={lead}{row}" for row in rows[:_MOST_ROWS])
+                without = skipping(table.grid.name, rows)[:_MOST_RUNS]
             for row in rows:
                 message = _NOT_LISTED if is_log else _SAME_DAY
                 ask(table.place(row), "faults_in_two_tables", message, filter(None, (without, every)))

@@ -35,10 +35,13 @@ class RowMachines:
                 yield row, kind, values
                 if kind != "end":
                     yield row, "end", values
-                # As in any row that counts several faults, its time and cost go with the first.
-                values = {name: value for name, value in values.items() if name != "parts_cost"}
-                if "repair_hours" in values:
-                    values["repair_hours"] = 0.0
+                values = after_the_first(values)
+
+
+def after_the_first(values: Values) -> Values:
+    """A row's time and cost are those of all its faults together, and go with the first."""
+    rest = {name: value for name, value in values.items() if name != "parts_cost"}
+    return rest | {"repair_hours": 0.0} if "repair_hours" in rest else rest
 
 
 def _stem(kind: RowKind | None, values: Values) -> str:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from trialbook.language import Language, Text
 from trialbook.language.formats import Number
 from trialbook.sheets.cells.text import folded, is_numeric
-from trialbook.sheets.cells.units import MEASURES, UNITS
+from trialbook.sheets.cells.units import size_of
 from trialbook.sheets.events.purpose import Purpose
-from trialbook.sheets.events.values import Values, read_totals
-from trialbook.sheets.fields import FIELDS, SUMMED_FIELDS
+from trialbook.sheets.events.values import read_totals
+from trialbook.sheets.fields import SUMMED_FIELDS
 from trialbook.sheets.findings import Findings
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.result import TotalChecked
@@ -64,19 +64,12 @@ def _add_up(purpose: Purpose) -> _Added:
     for entries in (purpose.entries, purpose.left_out):
         for row, values in zip(entries.rows, entries, strict=True):
             between, own = added.between[bisect_left(ends, row)], added.by_machine[values.get("machine", "")]
-            amounts = {
-                (name, entries is purpose.left_out): it for name, it in _amounts(purpose.table, values)
-            }
-            between.update(amounts)
-            own.update(amounts)
+            for name in filter(values.__contains__, SUMMED_FIELDS):
+                # By the field of its column: 作业量 gives an area or a mass.
+                key = name if name in purpose.table.fields else "output", entries is purpose.left_out
+                between[key] += values[name]
+                own[key] += values[name]
     return added
-
-
-def _amounts(table: Table, values: Values) -> Iterator[tuple[str, float]]:
-    """By the field of their column: 作业量 gives an area or a mass."""
-    return (
-        (name if name in table.fields else "output", values[name]) for name in SUMMED_FIELDS if name in values
-    )
 
 
 def _coverings(
@@ -105,9 +98,8 @@ def _compare(
     table: Table, row: int, name: str, stated: float, covered: list[Sums], language: Language
 ) -> tuple[TotalChecked, Text]:
     """With the rows that come nearest. The message gives amounts in the column's own unit."""
-    column, measure = table.fields[name], MEASURES.get(FIELDS[name].kind)
-    units = UNITS[measure] | (UNITS["mass"] if name == "output" else {}) if measure else {}
-    size = float(units.get(column.unit or "", 1))
+    column = table.fields[name]
+    size = float(size_of(column.unit, column.measure or "money") or size_of(column.unit, "mass") or 1)
     sums = [(each[name, False], left) for each in covered for left in dict.fromkeys((0, each[name, True]))]
     read, left_out = min(sums, key=lambda each: round(abs(sum(each) - stated), 6))
     agrees = abs(read + left_out - stated) < _ROUNDING * min(1, max(size, 1 / 60))

@@ -21,7 +21,7 @@ from trialbook.sheets.cells.text import Cell, folded, is_blank, says_all_is_well
 from trialbook.sheets.cells.units import MEASURES, UNITS
 from trialbook.sheets.cells.words import is_word, read_word, words_of
 from trialbook.sheets.events.times import join_times
-from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, KEYS, SUMMED_FIELDS
+from trialbook.sheets.fields import FIELDS, KEYS, OF_A_FAULT, SUMMED_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable, offer
 from trialbook.sheets.options import ImportOptions, pairs
 from trialbook.sheets.packed_texts import PackedTexts
@@ -155,7 +155,7 @@ def doubt_cost(table: Table, options: ImportOptions) -> None:
     if not column or column.rank or any(column in table.called(it) for it, _ in pairs(options.unreadable)):
         return
     read = _reader(table, "parts_cost", _decimal_marks(table, options).get("parts_cost"), ORDERS, None)
-    others = [name for name in (*FAULT_FIELDS, "started_at") if name != "parts_cost"]
+    others = [name for name in OF_A_FAULT if name != "parts_cost"]
 
     def is_stray(row: Row) -> bool:
         _, cost = read(row.cells[column.index]) or (None, 0)

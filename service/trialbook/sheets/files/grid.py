@@ -23,9 +23,3 @@ class Grid:
             return ""
         left, top, bottom = self.merged[at - 1]
         return self.rows[top][column] if left == column and bottom >= row else ""
-
-
-def column_letters(index: int) -> str:
-    """0 is A, 26 is AA."""
-    rest, last = divmod(index, 26)
-    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

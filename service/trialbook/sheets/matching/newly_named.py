@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from trialbook.core.hash_chain import Event
-from trialbook.sheets.cells.units import MEASURES, UNITS
+from trialbook.sheets.cells.units import size_of
 from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.events.values import Values
-from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, event_key
+from trialbook.sheets.fields import RECORD_FIELDS, event_key
 from trialbook.sheets.matching.earlier import Earlier, comparable
 from trialbook.sheets.tables.headings import recognise
 
@@ -77,7 +77,6 @@ def has_moved(reread: Reread, rows: Sequence[Event], old: str, new: str) -> bool
     if not all(isinstance(value, float | int) for pair in pairs for value in pair):
         return all(one == other for one, other in pairs)
     most, scaled = max(pairs)
-    measure = MEASURES.get(FIELDS[column.field].kind)
-    unit = float(UNITS[measure].get(column.unit or "", 1)) if measure else 1.0
+    unit = float((column.measure and size_of(column.unit, column.measure)) or 1)
     size = scaled / most if is_headed and most and scaled else unit
     return all(isclose(one * size, other, rel_tol=1e-4, abs_tol=1e-5) for one, other in pairs)

@@ -7,7 +7,7 @@ from trialbook.core.inputs import quoted
 from trialbook.language import Text
 from trialbook.sheets.cells.text import folded
 from trialbook.sheets.cells.units import DAYS, MEASURES, UNITS, size_of, sizes
-from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, MACHINE_FIELDS, SHIFT_FIELDS
+from trialbook.sheets.fields import FAULT_FIELDS, FIELDS, MACHINE_FIELDS, OF_A_FAULT, SHIFT_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, offer
 from trialbook.sheets.options import ImportOptions, pairs
 from trialbook.sheets.tables.table import LOOSE, MAPPED, Column, Table
@@ -48,8 +48,7 @@ def check_units(table: Table, options: ImportOptions, findings: Findings) -> Non
         for column in table.called(name):
             column.unit = f"{hours}h"
     for name, column in table.fields.items():
-        measure = MEASURES.get(FIELDS[name].kind)
-        if not measure or size_of(column.unit, measure):
+        if not (measure := column.measure) or size_of(column.unit, measure):
             continue
         place = table.place_in(column, table.heading_row)
         if name == "at_hours" and column.unit in DAYS and table.has_ends:
@@ -90,7 +89,7 @@ def _false_friends(chosen: dict[str, Column]) -> Iterator[str]:
         )
     about_else = names & {*SHIFT_FIELDS, "reading"} or (names & {*MACHINE_FIELDS} and "date" not in names)
     if about_else and not speaks_of_faults(chosen) and "type" not in names:
-        yield from (*FAULT_FIELDS, "started_at", "ended_at")
+        yield from OF_A_FAULT
 
 
 def speaks_of_faults(fields: dict[str, Column]) -> bool:

@@ -85,10 +85,8 @@ def find_tables(
         raise exceeded("too_many_columns")
     if not grids:
         raise Refusal("empty_file", _EMPTY)
-    contents, headings = (
-        Contents(encoding, [_layout(grid) for grid in grids], sheets),
-        Headings(options.column),
-    )
+    contents = Contents(encoding, [_layout(grid) for grid in grids], sheets)
+    headings = Headings(options.column)
     counts = Counter(heading for layout in set(contents.layouts) for heading in set(layout))
     shared = {heading for heading, count in counts.items() if count > 1}
     finder = TableFinder(

@@ -9,7 +9,7 @@ from trialbook.core.errors import Refusal
 from trialbook.core.inputs import quoted
 from trialbook.language import Text
 from trialbook.sheets.cells.text import Cell, bare, folded, is_numeric, text_of
-from trialbook.sheets.cells.units import ALL_UNITS, BRACKETS, DAYS, MEASURES, REMARKS, unit_in_heading
+from trialbook.sheets.cells.units import ALL_UNITS, BRACKETS, DAYS, REMARKS, unit_in_heading
 from trialbook.sheets.fields import FIELDS, NOT_BY_OWN_NAME
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS
 from trialbook.sheets.options import ImportOptions, pairs
@@ -203,7 +203,7 @@ class Headings:
                 column.field, column.unit, column.rank, column.part = field, unit, rank, None
                 if field == "date" and unit:
                     column.unit, column.part = None, DATE_PARTS.get(unit)
-                elif field and not unit and (measure := MEASURES.get(FIELDS[field].kind)):
+                elif not unit and (measure := column.measure):
                     column.unit = unit_in_heading(column.heading, measure)
                     if field == "output":
                         column.unit = _unit_in_brackets(column.heading) or column.unit

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from trialbook.language import Text
 from trialbook.sheets.cells.text import bare, folded, is_numeric
-from trialbook.sheets.cells.units import MEASURES, UNITS
+from trialbook.sheets.cells.units import UNITS
 from trialbook.sheets.fields import FIELDS
 from trialbook.sheets.findings import Findings
 from trialbook.sheets.tables.columns import in_each_unit
@@ -59,7 +59,6 @@ def _is_named(column: Column, phrase: str) -> bool:
 
 
 def _can_take(column: Column, unit: str) -> bool:
-    measure = MEASURES.get(FIELDS[column.field].kind) if column.field else None
-    if measure is None or column.unit is not None or (unit, measure) == ("m", "duration"):
+    if (measure := column.measure) is None or column.unit is not None or (unit, measure) == ("m", "duration"):
         return False
     return unit in UNITS[measure] or (column.field == "output" and unit in UNITS["mass"])

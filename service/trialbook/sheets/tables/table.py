@@ -4,10 +4,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from xlsxwriter.utility import xl_col_to_name
+
 from trialbook.core.inputs import quoted
 from trialbook.sheets.cells.text import Cell, folded, text_of
-from trialbook.sheets.fields import MACHINE_FIELDS, SHIFT_FIELDS
-from trialbook.sheets.files.grid import Grid, column_letters
+from trialbook.sheets.cells.units import MEASURES, Measure
+from trialbook.sheets.fields import FIELDS, MACHINE_FIELDS, SHIFT_FIELDS
+from trialbook.sheets.files.grid import Grid
 from trialbook.sheets.findings import Place, Remedy, offer
 from trialbook.sheets.options import RowKind
 
@@ -32,7 +35,11 @@ class Column:
 
     @property
     def letters(self) -> str:
-        return column_letters(self.index)
+        return str(xl_col_to_name(self.index))
+
+    @property
+    def measure(self) -> Measure | None:
+        return MEASURES.get(FIELDS[self.field].kind) if self.field else None
 
     def reading_as(self, *targets: str, kind: type[Remedy] = tuple) -> list[Remedy]:
         return offer(f"column={self.name}", targets, kind)
