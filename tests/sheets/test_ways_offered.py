@@ -68,3 +68,9 @@ def test_the_choices_of_an_undone_import_are_not_offered_again(api):
     assert "column=Spent=repair_hours" in previewed(api, sheet, starting=True).remembered
     ok(api.post(undo, json={"reason": "Wrong column"}), 201)
     assert previewed(api, sheet, starting=True).remembered == []
+
+
+def test_the_page_asks_about_every_unread_column_until_it_knows_what_the_sheet_records(api):
+    sheet = "Machine,Problema,Inicio,Fim\n" + "A,Motor,2025-06-01 08:00,2025-06-01 09:00\n" * 2
+    html = ok(api.post("/trials/t1/import-preview", content=sheet))["html"]
+    assert html.count("Not read: what is this?") == 3

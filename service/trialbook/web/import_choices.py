@@ -19,6 +19,7 @@ from trialbook.sheets.tables.table import Column
 
 _MOST_NAMED = 3
 _MOST_CAUSES = 40
+_NAME_A_COLUMN = (f"column={TO_FILL_IN}",)
 _NOT_READ = Text("Not read")
 _WHAT_IS_THIS = Text("Not read: what is this?")
 _TARGETS = {name: field.heading for name, field in FIELDS.items()} | {
@@ -127,9 +128,14 @@ def causes_shown(shown: Preview) -> tuple[list[Cause], list[Cause]]:
 def _after_its_columns(cause: Cause, causes: list[Cause]) -> Cause:
     """While a column that is asked about may hold the hours, “each row is a fault” would be a trap."""
     is_open = any(it.code == "column_ignored" and it.place.sheet == cause.place.sheet for it in causes)
-    if not is_open or (f"column={TO_FILL_IN}",) not in cause.remedies:
+    if not is_open or _NAME_A_COLUMN not in cause.remedies:
         return cause
     return replace(cause, remedies=[it for it in cause.remedies if not it[0].startswith("default=")])
+
+
+def lacks_a_column(shown: Preview, sheet: str | None) -> bool:
+    """Whether it is unknown what the sheet records, so that any unread column may be the one that tells."""
+    return any(_NAME_A_COLUMN in it.remedies and it.place.sheet == sheet for it in shown.causes)
 
 
 def remedies_of(cause: Cause) -> list[Remedy]:
