@@ -31,7 +31,10 @@ def file_of(*entries, trial="t1", photos=()):
     people = list({by["id"]: by for by, _ in entries}.values())
     heading = {
         "trial": trial,
-        "people": [{key: each[key] for key in ("id", "name", "trials")} for each in people],
+        "people": [
+            {key: each[key] for key in ("id", "name", "trials", "as_operator") if key in each}
+            for each in people
+        ],
     }
     lines = map(json.dumps, [heading, *(each for _, each in entries)])
     text = "\n".join(["Trialbook hand-over 1", "请勿修改", *lines]).encode()
@@ -132,6 +135,44 @@ def test_records_go_in_as_they_last_stood_and_a_late_correction_undoes_no_later_
     api.record(correction("room", "other", reading=160))
     ok(drop(api, content), 200)
     assert api.metrics(to="2026-06-03")["operating_hours"] == 8
+
+
+def made(change, day):
+    return change | {"occurred_at": f"2026-06-{day:02}T08:00:00Z"}
+
+
+@pytest.mark.parametrize("by_file", [True, False])
+def test_a_late_change_yields_to_a_later_decision_and_says_so(api, li, by_file):
+    def send(change):
+        if by_file:
+            [told] = drop(api, file_of(entry(li, change))).json()["entries"]
+            return told
+        path = "/v1/trials/t1/events?yield_to_later=true"
+        return api.post(path, json=change, headers=bearer(li["token"])).json()
+
+    api.record(shift(12, id="s", on="2026-06-01"), token=li["token"])
+    api.record(made(correction("e", "s", hours=5), 4), token=api.token("engineer", name="Chen"))
+    told = send(made(correction("c", "s", hours=7), 3))
+    assert told["code"] == "overtaken" and "Chen recorded #5" in told["detail"]
+    assert send(made(void("v", "s"), 3))["code"] == "overtaken"
+    assert not send(made(correction("same", "s", hours=5, note="Wet"), 3)).get("code")
+
+    assert api.metrics()["operating_hours"] == 5
+    assert not send(made(correction("after", "s", hours=6), 5)).get("code")
+
+    [question] = [
+        each for each in api.items("/v1/trials/t1/questions") if each["code"] == "work_hours_missing"
+    ]
+    api.record(event("question_answered", question=question["id"], answer="It only drove"))
+    assert send(made(correction("work", "s", work_hours=2), 6))["code"] == "overtaken"
+    api.record(made(correction("unasked", "s", hours=2), 3), token=li["token"])
+    assert api.metrics()["operating_hours"] == 2
+
+
+def test_an_engineer_whose_sign_in_the_phone_no_longer_has_gives_only_an_operators_rights(api, li):
+    api.record(shift(8, id="s"), token=li["token"])
+    chen = person(api, "Chen", "engineer") | {"as_operator": True}
+    assert outcomes(drop(api, file_of(entry(chen, void("v", "s")))), 200) == ["not_your_record"]
 
 
 def test_a_file_that_cannot_be_trusted_is_refused_whole_with_the_cause(api, li):

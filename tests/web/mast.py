@@ -12,7 +12,7 @@ class _Relay(BaseHTTPRequestHandler):
     def do_GET(self):
         mast, signal = self.server, self.server.signal
         body = self.rfile.read(int(self.headers.get("content-length", 0)))
-        is_entry = self.command == "POST" and self.path.endswith("/events")
+        is_entry = self.command == "POST" and self.path.partition("?")[0].endswith("/events")
         if signal == "none" or (signal == "too weak for photos" and self.path.endswith("/photos")):
             return
         if signal in ("portal", "another release's replica") and is_entry:

@@ -1,6 +1,8 @@
 """Recording, and the log as it is stored."""
 
-from fastapi import Request, Response
+from typing import Annotated
+
+from fastapi import Query, Request, Response
 
 from trialbook.api.answers import PAGE_SIZE, AfterSequence, Limit, Page
 from trialbook.api.guard import TheService, TrialId, guarded_router, needs
@@ -19,6 +21,14 @@ from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.stream import Trial
 
 router = guarded_router("recording")
+
+YieldToLater = Annotated[
+    bool,
+    Query(
+        description="For a sender that queues its events. A correction or void is refused with `overtaken` if "
+        "someone has decided otherwise since its `occurred_at`."
+    ),
+]
 
 _EXAMPLES = {
     "enrol": {"type": "machine_enrolled", "id": "m-A", "machine": "A", "ex_works_cost": 300000},
@@ -59,13 +69,18 @@ _EXAMPLES = {
 )
 @needs("witness", takes_field_key=True)
 async def record_events(
-    request: Request, trial: TrialId, expected_version: ExpectedVersion = None, seen: Seen = None
+    request: Request,
+    trial: TrialId,
+    expected_version: ExpectedVersion = None,
+    seen: Seen = None,
+    yield_to_later: YieldToLater = False,
 ) -> Response:
     """One event or a list. A list lands whole or not at all, and an event with an `id` is stored only once.
 
     A witness may only object. Records need an operator, and the other events an engineer.
     """
-    return await append(request, Trial, trial, await drafts_of(request, EVENT_MODELS), expected_version, seen)
+    drafts = await drafts_of(request, EVENT_MODELS)
+    return await append(request, Trial, trial, drafts, expected_version, seen, yield_to_later)
 
 
 @router.get("/v1/trials/{trial}/events", response_model=Page[LoggedEvent, int])

@@ -85,12 +85,13 @@ async def append(
     drafts: list[Draft],
     expected_version: int | None,
     seen: int | None,
+    yields_to_later: bool = False,
 ) -> Response:
     service, caller, types = await service_of(request), await caller_of(request), set(map(type, drafts))
     # A role that is too low is refused by the append, and learns nothing of photos or of reports' numbers.
     if PhotoAttached in types and caller.has(PhotoAttached.needs):
         await in_thread(request, check_posted, service.logbook, kind, id, drafts)
-    batch = Batch(drafts, caller, expected_version, seen=seen)
+    batch = Batch(drafts, caller, expected_version, seen=seen, yields_to_later=yields_to_later)
     receipt: Receipt
     if ReportIssued in types and caller.has(ReportIssued.needs):  # which writes the report's files
         receipt = await service.in_worker(caller.token_id, request.app.state.record_issue, kind, id, batch)

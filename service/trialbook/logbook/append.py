@@ -18,6 +18,7 @@ from trialbook.core.roles import Caller
 from trialbook.core.streams import Draft, State
 from trialbook.language import Text
 from trialbook.logbook.clock_watch import TOLERANCE
+from trialbook.logbook.later_decisions import check_not_overtaken
 from trialbook.logbook.seen import changed_since
 from trialbook.store.log import Head
 
@@ -33,6 +34,7 @@ class Batch(NamedTuple):
     itemised: bool = True  # False where the receipt need not list each event, as the list is large
     ids: Iterable[str | None] | None = None  # those of the drafts, where to go through the drafts costs much
     seen: int | None = None  # the version that the sender was looking at
+    yields_to_later: bool = False  # whether a change is refused if it was made before another decision
     # Called once the batch is decided, before the transaction. What it returns is stored in the same commit.
     alongside: "Callable[[PendingEvents], Callable[[Connection], None]] | None" = None
 
@@ -165,6 +167,8 @@ class PendingEvents:
             raise _version_conflict(batch.expected_version, version_before)
 
         event = state.decide(draft, batch.caller, self._present)
+        if batch.yields_to_later:
+            check_not_overtaken(state, event)
         event["id"] = draft.id or secrets.token_hex(10)
         if fingerprint:
             event["fingerprint"] = fingerprint

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pydantic import BaseModel, Field
@@ -120,9 +120,10 @@ def take_in(
 def _maker(person: Person, token: TokenView | None) -> Caller:
     """The seal shows that this server made a token which a restore has lost."""
     name, trials = (token.name, token.trials) if token else (person.name, person.trials)
-    return Caller(
+    maker = Caller(
         person.id, name, token.role if token else "operator", None if trials is None else frozenset(trials)
     )
+    return replace(maker, role="operator") if person.as_operator and maker.has("operator") else maker
 
 
 def _bar(maker: Caller, token: TokenView | None, trial: str) -> Refusal | None:
@@ -202,7 +203,10 @@ class _Intake:
                 tried.append((entry, parse_drafts(wanted, _MODELS)))
         if not tried:
             return
-        batches = [Batch(drafts, entry.maker, envelope=self._envelope) for entry, drafts in tried]
+        batches = [
+            Batch(drafts, entry.maker, envelope=self._envelope, yields_to_later=True)
+            for entry, drafts in tried
+        ]
         for (entry, _), outcome in zip(
             tried, self._logbook.record_together(Trial, self._trial, batches), strict=True
         ):

@@ -4,7 +4,7 @@ It is UTF-8 text, since browsers share no zip or JSON file. Blank lines and the 
 
     Trialbook hand-over 1
     A sentence for whoever opens it.
-    {"trial": …, "people": [{"id": …, "name": …, "trials": …}]}
+    {"trial": …, "people": [{"id": …, "name": …, "trials": …, "as_operator": …}]}
     {"by": …, "events": […]}           a line for each entry, in the order in which they are to go in
     seal DIGEST MAC…                   the SHA-256 of the lines above, and each person's HMAC of that
     photo BASE64                       a line for each photo that an event names by its SHA-256
@@ -40,11 +40,13 @@ _MAX_LINES = 2 * (MAX_ENTRIES + MAX_PHOTOS) + 20
 
 
 class Person(Input):
-    """As the server described them to the phone. Their sealing key holds for just these values."""
+    """As the server described them to the phone. Their sealing key holds for just this id, name and trials."""
 
     id: Id
     name: Name
     trials: Annotated[list[Id], Field(max_length=1000)] | None
+    as_operator: bool = False
+    """The phone has only their field key, with which it would send with an operator's rights."""
 
 
 class _Heading(Input):

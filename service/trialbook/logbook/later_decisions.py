@@ -1,15 +1,21 @@
-"""Which events of a lost branch would override what someone has decided since."""
+"""Which late events, of a lost branch or from a phone, would override what someone has decided since."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from trialbook.core import times
+from trialbook.core.errors import Conflict
 from trialbook.core.hash_chain import Event, arrival
-from trialbook.core.questions import question_order
+from trialbook.core.questions import question_order, record_number
 from trialbook.core.scopes import CONTENT, RECORDS, Subject, SubjectIndex
 from trialbook.core.streams import State
+from trialbook.language import Text
 from trialbook.trial.model.events import RECORD_MODELS
+from trialbook.trial.state import TrialState
 
 # These add a fact or a voice, and take nothing from what was there.
 _ADDITIONS = frozenset({*RECORD_MODELS, "objection_raised"})
+# Of one record. It bounds the cost of a request that corrects one record very often.
+_MOST_COMPARED = 50
 
 
 def overridden(
@@ -33,6 +39,41 @@ def overridden(
         if touched and decided_at(latest := decisions[min(touched)]) >= decided_at(event):
             found[event["id"]] = latest
     return found
+
+
+def check_not_overtaken(state: State, event: Event) -> None:
+    """Refuses a change to a trial's record that was made before a decision on the same subject.
+
+    `event` is as it would be stored. A phone dates its changes, and keeps that date when it sends one again.
+    """
+    if not isinstance(state, TrialState) or event["type"] not in ("record_corrected", "record_voided"):
+        return
+
+    def made_at(each: Event) -> int:
+        return times.place(each["occurred_at"], state.terms.zone)[0]
+
+    target, made = event["target"], made_at(event)
+    if "changes" in event:  # A value that stands already overrides nothing.
+        record = state.standing(target) or {}
+        changes = {name: value for name, value in event["changes"].items() if value != record.get(name)}
+        event = event | {"changes": changes}
+    subjects = SubjectIndex()
+    for subject in state.models[event["type"]].scope(state, event).changes:
+        subjects.add(subject, 0)
+    answer = state.answers.on_record.get(str(state.number_of(target)))
+    records = [target, *(each.id for each in state.repairs_of(target))]  # a fault's void takes these along
+    changed = (each for id in records for each in state.revisions.latest(id, _MOST_COMPARED))
+    for later in filter(None, (*changed, answer)):
+        if made_at(later) > made and any(subjects.touched_by(each) == 0 for each in _settled(state, later)):
+            message = Text(
+                "This change came late. After it was made, {name} recorded {number}, which stands: {what}. "
+                "If the change is still right, make it again."
+            ).fill(
+                name=later.get("made_by", later["recorded_by"]),
+                number=record_number(later["sequence"]),
+                what=state.in_words(later),
+            )
+            raise Conflict("overtaken", message, field="target", where={"sequence": later["sequence"]})
 
 
 def _settled(state: State, event: Event) -> Sequence[Subject]:

@@ -91,6 +91,7 @@ class Answers(Topic):
     def __init__(self) -> None:
         self.latest: dict[str, Event] = {}  # by question
         self.given: dict[str, tuple[Event, ...]] = {}  # by question: all but those that repeat the one before
+        self.on_record: dict[str, Event] = {}  # the latest, by the number with which its question's id starts
 
     def check(self, state: State, event: Event, caller: Caller) -> None:
         assert isinstance(state, Questioned)
@@ -104,6 +105,7 @@ class Answers(Topic):
 
     def evolve(self, state: State, event: Event) -> None:
         state.journal.put(self.latest, event["question"], event)
+        state.journal.put(self.on_record, event["question"].partition("-")[0], event)
         given = self.given.get(event["question"], ())
         if not given or any(event.get(name) != given[-1].get(name) for name in ("answer", "basis")):
             state.journal.put(self.given, event["question"], (*given, event))

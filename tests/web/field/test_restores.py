@@ -84,9 +84,14 @@ def test_changes_come_back_whoever_made_them_and_the_engineer_is_told_of_the_res
         restored.api.record(correct(short["id"], hours=5))  # later than the lost correction, so it stands
         mast.target = restored.port
         phone.sign_in(li)
-        phone.says("1 on hold")
+        phone.says("2 on hold")
         told = wait_for(
-            lambda: "A restore lost" in (shown := read(restored.api, "/trials/t1/terms")) and shown, 15
+            lambda: (
+                "A restore lost" in (shown := read(restored.api, "/trials/t1/terms"))
+                and "came late" in shown
+                and shown
+            ),
+            15,
         )
 
     assert restored.api.metrics()["operating_hours"] == 7 + 5

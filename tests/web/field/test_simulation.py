@@ -121,11 +121,8 @@ class Season:
     def __init__(self, chance, station, phones):
         self.chance, self.station, self.phones = chance, station, phones
         self.meant = {}
-        self._unsent_changes = (
-            set()
-        )  # the records that a driver has changed since their phone's last whole contact
-        self._files = []  # each with the number of its phone
-        self._behind = set()  # the phones that have had no whole contact since a restore
+        self.decided = set()  # the records that an engineer has changed
+        self._files = []
         self._count = 0
 
     def _next(self):
@@ -174,7 +171,6 @@ class Season:
 
     def _change(self, verb, id, typed):
         meant = self.meant[id]
-        self._unsent_changes.add(id)
         return self._save(meant.phone, meant.driver, f"#{verb}/{id}", {**typed, "reason": "Mistyped"})
 
     def shift(self):
@@ -213,10 +209,11 @@ class Season:
 
     def engineers_change(self):
         """The phone hears of it: what it has never heard of, it cannot bring back."""
-        id = self._any(among=self.station.standing().keys() - self._unsent_changes or ["none"])
+        id = self._any(among=self.station.standing().keys() or ["none"])
         if not id:
             return
         phone, changes = self.meant[id].phone, self._other_values(id)
+        self.decided |= {id, *(key for key, each in self.meant.items() if each.values.get("fault") == id)}
         if self.chance.random() < 0.3:
             self.station.api.record(void(id))
             self._forget(id)
@@ -224,16 +221,11 @@ class Season:
             correct(id, **changes)
         ).is_success:  # a mistyped reading may be in the way
             self.meant[id].values |= changes
-        if phone in self._behind:  # an older file could store a lost correction after this one
-            self._files = [(number, file) for number, file in self._files if number != phone]
         self.contact(phone)
 
     def contact(self, phone=None):
         phone = self.chance.randrange(2) if phone is None else phone
         self.phones[phone].contact()
-        if not self.phones[phone]("unsent"):
-            self._behind.discard(phone)
-            self._unsent_changes -= {id for id, each in self.meant.items() if each.phone == phone}
 
     def weak_contact(self, phone=None):
         phone = self.chance.randrange(2) if phone is None else phone
@@ -242,14 +234,14 @@ class Season:
     def hand_over(self):
         phone = self.chance.randrange(2)
         if file := self.phones[phone]("handOver"):
-            self._files.append((phone, file))
+            self._files.append(file)
             if self.chance.random() < 0.6:
                 self._take_in(file)
 
     def old_file(self):
         """Messages are read late, out of order, and twice."""
         if self._files:
-            self._take_in(self.chance.choice(self._files)[1])
+            self._take_in(self.chance.choice(self._files))
 
     def _take_in(self, file):
         self.station.api.post("/v1/trials/t1/handovers", content=file.encode()).raise_for_status()
@@ -259,7 +251,6 @@ class Season:
 
     def restore(self):
         self.station.restore(self.chance.choice(self.station.backups))
-        self._behind = {0, 1}
 
 
 WEIGHTS = {
@@ -297,7 +288,11 @@ def test_the_log_ends_as_the_drivers_meant_it(browse, environ, tmp_path, request
     for phone in (*phones, *phones):
         phone.contact()
 
-    assert [phone("unsent") for phone in phones] == [[], []]
+    # Only what an engineer's decision has overtaken stays out, and the station is told of it.
+    left = [entry["events"][0] for phone in phones for entry in phone("unsent")]
+    assert all({each.get("target"), each.get("fault")} & season.decided for each in left)
+    told = [each for phone in station.api.items("/v1/trials/t1/phones") for each in phone["held"]["refusals"]]
+    assert sorted(each["events"][0]["id"] for each in told) == sorted(each["id"] for each in left)
     standing = station.standing()
     assert standing.keys() == season.meant.keys() and standing
     for id, meant in season.meant.items():

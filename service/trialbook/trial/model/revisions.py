@@ -35,6 +35,10 @@ class Revisions(Mapping[str, list[Event]]):
     def last(self, id: str) -> bytes:
         return self._packed[id][-1]
 
+    def latest(self, id: str, most: int) -> Iterator[Event]:
+        """What followed the record's own event, the last first."""
+        return map(unpack, reversed(self._packed.get(id, ())[1:][-most:]))
+
     def later(self) -> Iterator[bytes]:
         """All but the records' own events, packed. The void of a fault comes again for each of its repairs."""
         return (packed for history in self._packed.values() for packed in history[1:])

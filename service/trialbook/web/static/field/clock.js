@@ -7,6 +7,7 @@ const TOLERANCE_MS = 120000;
 const RUN = Math.random();
 
 // `ahead` is how far the server's clock was ahead of the phone's at the last contact, and `heardAt` when that was.
+// A difference that is too small to count as that is the `rest`.
 export const lastClock = async () => (await noted("clock")) ?? { ahead: 0, heardAt: 0 };
 
 // The time of an entry that is made now, with all that is needed to judge it later.
@@ -14,6 +15,14 @@ export async function timeNow() {
   const { ahead, heardAt } = await lastClock();
   const shown = Date.now();
   return { madeAt: shown + ahead, clock: { shown, notBefore: heardAt, run: RUN, tick: performance.now() } };
+}
+
+// A change yields to any that was made after it, so here seconds count. It goes by the server's clock even where the
+// two nearly agree, and comes after the `earlier` times, of the changes that the phone knows.
+export async function timeOfChange(earlier) {
+  const [now, { rest = 0 }] = [await timeNow(), await lastClock()];
+  const time = now.madeAt + rest;
+  return { ...now, madeAt: Math.max(time, ...earlier.filter((each) => each < time + TOLERANCE_MS).map((each) => each + 1)) };
 }
 
 // With no signal, a reset shows in a time before the last contact.
@@ -51,7 +60,8 @@ function timeMended(entry, clock) {
 // Each entry's time is judged once, at the first contact after it was made.
 export async function setByServer(serverTime) {
   const difference = serverTime - Date.now();
-  const clock = { ahead: Math.abs(difference) < TOLERANCE_MS ? 0 : difference, heardAt: serverTime };
+  const ahead = Math.abs(difference) < TOLERANCE_MS ? 0 : difference;
+  const clock = { ahead, rest: difference - ahead, heardAt: serverTime };
   await note("clock", clock);
   for (const entry of await entries()) {
     if (timeMended(entry, clock)) await changeEntry(entry.key, (now) => timeMended(now, clock));

@@ -121,10 +121,11 @@ async function markHandedOver(chosen) {
  * @param {string} trial
  * @param {string} note One line for whoever opens the file.
  * @param {{ by?: Person, events: object[], if_lost?: string }[]} listed
+ * @param {People} people
  */
-function sealedText(trial, note, listed) {
+function sealedText(trial, note, listed, { signedIn }) {
   const sealers = /** @type {Person[]} */ ([...new Set(listed.map(({ by }) => by))]);
-  const heading = { trial, people: sealers.map(({ id, name, trials }) => ({ id, name, trials })) };
+  const heading = { trial, people: sealers.map(({ id, name, trials }) => ({ id, name, trials, as_operator: id !== signedIn })) };
   const lines = [heading, ...listed.map((each) => ({ ...each, by: each.by?.id }))].map((each) => JSON.stringify(each));
   const text = ["Trialbook hand-over 1", note.replace(/\s+/g, " ").trim(), ...lines].join("\n");
   const digest = sha256(text);
@@ -151,8 +152,8 @@ export async function makeHandover(trial, note) {
   const records = listed.filter((_, at) => !chosen.get(leaving[at].key));
   return {
     // The byte order mark tells a messenger's preview that it is UTF-8.
-    parts: ["\ufeff", sealedText(trial, note, [...earlier, ...listed]), ...photos.map((photo) => `photo ${base64(photo)}\n`)],
-    message: records.length ? sealedText(trial, note, [...earlier, ...records]) : "",
+    parts: ["\ufeff", sealedText(trial, note, [...earlier, ...listed], people), ...photos.map((photo) => `photo ${base64(photo)}\n`)],
+    message: records.length ? sealedText(trial, note, [...earlier, ...records], people) : "",
     keys: wanted.map(({ key }) => key),
     entries: records.length,
     photos: photos.length,

@@ -17,12 +17,12 @@ const PASSING_REFUSALS = [
 
 // Worth another try when the log has changed. The reading in the way of another may be the wrong one.
 export const mayPass = ({ problem: { code }, wasSent }) =>
-  code !== "other_log" && (wasSent || code === "meter_backwards" || PASSING_REFUSALS.includes(code));
+  !["other_log", "overtaken"].includes(code) && (wasSent || code === "meter_backwards" || PASSING_REFUSALS.includes(code));
 
 // Refused, with nothing in it for the operator to mend.
 export const isOnHold = (entry) =>
   entry.state === "refused" &&
-  (["trial_closed", "trial_not_found", "not_your_record", "role_too_low"].includes(entry.problem.code) || (entry.kind === "change" && Boolean(entry.wasSent)));
+  (["trial_closed", "trial_not_found", "not_your_record", "role_too_low", "overtaken"].includes(entry.problem.code) || (entry.kind === "change" && Boolean(entry.wasSent)));
 
 // Whether `entry` repairs, corrects, voids or shows a record that `other` makes.
 export const dependsOn = (entry, other) =>
@@ -65,7 +65,7 @@ async function failed(entry, answer) {
 
 // Gives the answer if it is not an acknowledgement.
 async function postEvents(entry, events, session) {
-  const answer = await postAs(entry, "events", events, session);
+  const answer = await postAs(entry, "events?yield_to_later=true", events, session);
   return answer.status >= 300 || answer.body?.events?.[0]?.id !== events[0].id ? answer : undefined;
 }
 
@@ -119,7 +119,10 @@ async function deliver(together, session) {
   if (!failure) return markSent(leaving, session);
   if (!history.length || !isRefusal(failure)) return failed(entry, failure);
   for (const { key } of history) await changeEntry(key, () => ({ unsure: false }));
-  return PASSING_REFUSALS.includes(failure.body.code) ? failed(entry, failure) : deliverAsLastStood(leaving, session);
+  if (PASSING_REFUSALS.includes(failure.body.code)) return failed(entry, failure);
+  // A void that came too late must not keep the record out. Each change then goes alone, and gets its own answer.
+  const isCounted = (each) => failure.body.code !== "overtaken" || !each.events.some(({ type }) => type === "record_voided");
+  return deliverAsLastStood([entry, ...history.filter(isCounted)], session);
 }
 
 async function sendEach(withPhotos, session, onProgress) {

@@ -6,7 +6,7 @@ import { addMissingEntries, changeEntry } from "./store.js";
 
 /**
  * @typedef {{ type: string, id: string, target?: string, fault?: string, sha256?: string, made_by?: string,
- *   changes?: Record<string, unknown> }} LogEvent
+ *   occurred_at?: string, changes?: Record<string, unknown> }} LogEvent
  *
  * @typedef {object} Entry
  * @property {number} key
@@ -15,6 +15,7 @@ import { addMissingEntries, changeEntry } from "./store.js";
  * @property {LogEvent[]} events
  * @property {LogEvent[]} [resend]
  * @property {string[]} [givenUp] Voided records that the server would not take again.
+ * @property {{ code?: string }} [problem] Its last refusal.
  * @property {string} [by]
  * @property {string} [sender]
  * @property {string} [opened] When its trial was opened.
@@ -50,6 +51,12 @@ function placeInLog(entry) {
 export const inLogOrder = (one, other) => placeInLog(one) - placeInLog(other) || one.key - other.key;
 
 /**
+ * When a change was made, which decides between two of them, as in logbook/later_decisions.py.
+ * @type {(event: LogEvent, entry: Entry) => number}
+ */
+export const decidedAt = ({ occurred_at = "" }, { madeAt }) => Date.parse(occurred_at) || madeAt;
+
+/**
  * Keeps the changes that were made elsewhere, and notes when each was first stored: an old file may store it again.
  * @param {{ by: string, stored_at: number, event: LogEvent }[]} changes From web/field_changes.py.
  * @param {Entry[]} own
@@ -78,7 +85,9 @@ export async function learnChanges(changes, own, { id: trial, opened }, language
 export function whatIsLacking(own, { holds, lacking_photos = [], revised = {} }) {
   const held = new Set(holds);
   const made = new Map(own.flatMap((entry) => entry.events.map((event) => [event.id, { event, entry }])));
-  const changes = [...made.values()].filter(({ entry }) => entry.kind === "change" && (entry.state !== "refused" || entry.wasSent));
+  /** @type {(entry: Entry) => boolean} */
+  const counts = ({ state, wasSent, problem }) => state !== "refused" || (Boolean(wasSent) && problem?.code !== "overtaken");
+  const changes = [...made.values()].filter(({ entry }) => entry.kind === "change" && counts(entry));
   /** @type {(type: string, target?: string) => typeof changes} */
   const changesOf = (type, target) => changes.filter(({ event }) => event.type === type && event.target === target);
 
@@ -91,11 +100,15 @@ export function whatIsLacking(own, { holds, lacking_photos = [], revised = {} })
   const willStand = (id = "") => (held.has(id) ? revised[id] !== null : isComing(id));
 
   /**
-   * What somebody has decided since the restore stands.
+   * A correction loses its point if its maker has made a later one, or anyone has since it was refused for another
+   * cause. Otherwise the server decides, and its refusal tells the engineer.
    * @type {(event: LogEvent, entry: Entry) => LogEvent[]}
    */
   function notOvertaken(event, entry) {
-    const later = changesOf(event.type, event.target).filter((other) => held.has(other.event.id) && inLogOrder(entry, other.entry) < 0);
+    const wasRefused = entry.problem && entry.problem.code !== "overtaken";
+    const later = changesOf(event.type, event.target).filter(
+      (other) => held.has(other.event.id) && (wasRefused || other.entry.by === entry.by) && decidedAt(other.event, other.entry) > decidedAt(event, entry),
+    );
     const left = Object.entries(event.changes ?? {}).filter(([name]) => !later.some((other) => name in (other.event.changes ?? {})));
     return left.length ? [{ ...event, changes: Object.fromEntries(left) }] : [];
   }
@@ -104,6 +117,9 @@ export function whatIsLacking(own, { holds, lacking_photos = [], revised = {} })
   function lacking(event, entry) {
     const { type, id, target, fault, sha256 = "" } = event;
     if (held.has(id)) return type === "photo_attached" && lacking_photos.includes(sha256) ? [event] : [];
+    // An old file may have brought a void that was made before this correction. The refusal tells the engineer.
+    const isEarlier = (/** @type {typeof changes[0]} */ other) => held.has(other.event.id) && decidedAt(other.event, other.entry) < decidedAt(event, entry);
+    if (type === "record_corrected" && changesOf("record_voided", target).some(isEarlier)) return [event];
     if (entry.givenUp?.includes(id) || (target && !willStand(target))) return [];
     if (type === "record_corrected") return notOvertaken(event, entry);
     // A voided fault's repair comes back only together with that fault and its void.

@@ -4,12 +4,13 @@
 import { Refusal } from "../api.js";
 import { newId } from "../ids.js";
 import { language, t } from "../words.js";
-import { timeNow } from "./clock.js";
+import { timeNow, timeOfChange } from "./clock.js";
 import { correctionsOf, eventsOf, KINDS_OF_RECORD, valuesOf, voidsOf } from "./events.js";
 import { storageFull } from "./photos.js";
 import { isMendable } from "./queue.js";
+import { decidedAt } from "./restore.js";
 import { presentName, recordsOf, standing } from "./standing.js";
-import { addEntries, changeEntry, idOf } from "./store.js";
+import { addEntries, changeEntry, entries, idOf } from "./store.js";
 import { faultTitle, titleOf } from "./wording.js";
 
 // The machine at hand is the one whose label was scanned, until another is chosen.
@@ -93,15 +94,22 @@ function changeOf(task, values, before, reason, { madeAt, maker }) {
   return events.length ? [{ kind: "change", of: idOf(entry), values: { reason }, about, events: signed(dated, maker) }] : [];
 }
 
+async function timesOfChangesTo(records) {
+  const isAbout = ({ target }) => records.some(({ id }) => id === target);
+  const changes = (await entries()).filter(({ kind }) => kind === "change");
+  return changes.flatMap((entry) => entry.events.filter(isAbout).map((event) => decidedAt(event, entry)));
+}
+
 // `before` is what the form held when it was opened, and `photos` the ids of those that were added in it.
 export async function saveTask(task, { reason, caption, ...values }, before, photos) {
-  const now = await timeNow();
+  const isChange = task.kind === "void" || task.needsReason;
+  const now = isChange ? await timeOfChange(await timesOfChangesTo(task.records)) : await timeNow();
   const made = { madeAt: now.madeAt, maker: task.recorder.name };
   const target = task.records?.[0].id ?? task.target ?? newId();
   const added = [];
   if (task.kind === "photo") {
     if (!photos.length) throw new Refusal({ detail: t("Take or choose a photo first.") });
-  } else if (task.kind === "void" || task.needsReason) {
+  } else if (isChange) {
     added.push(...changeOf(task, values, before, reason, made));
     if (!added.length && !photos.length) throw new Refusal({ detail: t("Nothing is changed.") });
   } else if (task.entry) {

@@ -40,7 +40,7 @@ export const detailsOf = ({ work_hours, area_hm2, repair_hours, unfinished }) =>
 
 // The phone's own findings come without text, since the service worker has no words. Some of the API's name ids.
 export function problemOf({ problem, kind, wasSent }) {
-  if (kind === "change" && wasSent && problem.code !== "trial_closed") {
+  if (kind === "change" && wasSent && !["trial_closed", "overtaken"].includes(problem.code)) {
     return { detail: t("A restore of the server lost this change, and this phone cannot make it again. The engineer has been told.") };
   }
   const detail = {
