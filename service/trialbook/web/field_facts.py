@@ -98,7 +98,7 @@ def _components(trial: Trial, faults: Iterable[Record]) -> list[str]:
 
 
 def _stated(event: Event) -> Event:
-    return {name: value for name, value in event.items() if name == "id" or name not in ENVELOPE}
+    return {name: value for name, value in event.items() if name in ("id", "made_by") or name not in ENVELOPE}
 
 
 def _briefly(records: Iterable[Record], names: Iterable[str]) -> list[Event]:

@@ -29,6 +29,8 @@ def test_on_plain_http_a_file_brings_entries_and_photos_once(pick_up, desk, stat
     phone.choose_photos(picture("red"))
     phone.save()
     first = phone.hand_over()
+    expect(phone.page.locator("#handover-saved")).to_contain_text("downloads for trialbook-")
+    assert phone.page.get_by_role("button", name="Discard").count() == 0
     people = phone.page.evaluate("""() => new Promise((done) => {
         indexedDB.open("trialbook-field").onsuccess = ({ target }) => {
             const notes = target.result.transaction("notes").objectStore("notes");

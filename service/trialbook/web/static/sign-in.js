@@ -5,11 +5,11 @@ import { attempt } from "./forms.js";
 import { t } from "./words.js";
 
 const form = document.getElementById("sign-in");
+const next = new URLSearchParams(location.search).get("next") ?? "";
 const tokenIn = (text) => new URLSearchParams(text.split("#")[1]).get("token");
 
 function onward(home) {
   if (location.pathname !== "/sign-in") return location.reload();
-  const next = new URLSearchParams(location.search).get("next") ?? "";
   // An operator of one trial goes there, whichever trial the last one was in.
   const isOwn = home === "/" ? next.startsWith("/field/") : next.split("#")[0] === home;
   location.replace(isOwn ? next : home);
@@ -38,5 +38,10 @@ form.addEventListener("submit", (event) => {
   const typed = form.elements.token.value.trim();
   attempt(form, () => signIn(tokenIn(typed) ?? typed));
 });
+// A driver who came from the field log needs a way back, and no command.
+if (next.startsWith("/field/")) {
+  Object.assign(document.getElementById("back"), { href: next, hidden: false });
+  document.getElementById("for-admins").hidden = true;
+}
 addEventListener("hashchange", followLink);
 followLink();

@@ -21,6 +21,9 @@ export function showDrivers(recorder, people, trial) {
   const now = JSON.stringify([drivers, recorder.id]);
   if (now === drawnDrivers) return;
   drawnDrivers = now;
-  const buttons = drivers.map(({ id, name }) => make("button", { type: "button", value: id, className: id === recorder.id ? "primary" : "" }, name));
+  // Whoever comes here has said "Not you", so the first button must not keep the name.
+  const buttons = [...others, ...drivers.filter(({ id }) => id === recorder.id)].map(({ id, name }) =>
+    make("button", { type: "button", value: id, className: others.length === 1 && id !== recorder.id ? "primary" : "" }, name),
+  );
   byId("drivers")?.replaceChildren(...buttons);
 }

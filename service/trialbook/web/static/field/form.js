@@ -7,7 +7,7 @@ import { fitToMachine, showChoices } from "./choices.js";
 import { timeNow } from "./clock.js";
 import { checkNoneIsNegative, checkWorkLiesWithin, doubtsAbout } from "./doubts.js";
 import { adoptDraft, draftOf, dropDraft, keepDraft, typedIn } from "./drafts.js";
-import { byId, make } from "./elements.js";
+import { byId, make, say } from "./elements.js";
 import { KINDS_OF_RECORD } from "./events.js";
 import { lastReading } from "./meters.js";
 import { takeIn, thumbnail } from "./photos.js";
@@ -18,12 +18,14 @@ import { thresholdsOf } from "./thresholds.js";
 import { inUsualUnits, readValues, rememberUnit } from "./units.js";
 import { problemOf } from "./wording.js";
 
-let open; // { task, form, draftName, draftMachine, chosen, offered, before, photos, asked }
+let open; // { task, form, draftName, draftMachine, chosen, offered, before, photos, asked, left }
+let disowned; // the form in which "Not you?" was just tapped
 
 function keep(kept = open) {
   const machine = kept.task.entry ? "" : (kept.chosen.machine ?? kept.task.atHand ?? "");
   keepDraft(kept.draftName, { machine, typed: typedIn(kept.form), photos: kept.photos }, kept.draftMachine);
   kept.draftMachine = machine;
+  kept.form.querySelector("[data-left]").hidden = true; // taking it would replace this draft
 }
 
 function showPhotos() {
@@ -77,6 +79,24 @@ function offerChoices() {
   open.offered = offered;
 }
 
+// A driver may notice the wrong name only after filling the form in. The draft moves only if they say that it is theirs.
+function offerWhatWasLeft(hasOwnDraft) {
+  const { task, form, draftName } = open;
+  const isAfterSwap = disowned?.form === form && disowned.draftName !== draftName && !disowned.task.entry && !task.entry && !task.target;
+  open.left = isAfterSwap && !hasOwnDraft && disowned.draftMachine !== undefined ? disowned : undefined;
+  disowned = undefined;
+  form.querySelector("[data-left]").hidden = !open.left;
+  say(form.querySelector("[data-left] p"), open.left && t("What was filled in stays with {name}.", { name: open.left.task.recorder.name }));
+}
+
+function takeWhatWasLeft() {
+  const { draftName, draftMachine } = open.left;
+  const draft = draftOf(draftName, draftMachine);
+  if (draft) keepDraft(open.draftName, draft);
+  dropDraft(draftName, draftMachine);
+  openForm(open.task);
+}
+
 // Gives the form, for the caller to show.
 export function openForm(task) {
   const form = byId(`${task.kind}-form`);
@@ -98,6 +118,7 @@ export function openForm(task) {
   }
   showPhotos();
   showDoubts([]);
+  offerWhatWasLeft(Boolean(draft));
   form.querySelector("[data-subject]").textContent = task.subject ?? (task.entry ? t("You are changing an entry.") : "");
   form.querySelector("[data-restored]").hidden = !draft;
   const hasMore = [...form.querySelectorAll("details input")].some(({ name, value }) => value && !(task.entry && name === "occurred_at"));
@@ -215,6 +236,8 @@ export function listenToForms(page) {
       else if (control?.matches(".remove")) removePhoto(control.value);
       else if (control?.matches("[data-sure]")) attempt(form, () => save(open.asked, page));
       else if (control?.matches("[data-unsure]")) showDoubts([]);
+      else if (control?.matches(".recorder a")) disowned = open;
+      else if (control?.matches("[data-left] button")) takeWhatWasLeft();
       else if (control?.matches("[data-leave]")) leave(event);
     });
   }

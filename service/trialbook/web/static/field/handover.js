@@ -40,6 +40,7 @@ async function makeFile() {
   const size = Math.max(0.1, file.size / 2 ** 20).toFixed(1);
   say(part("holds"), t("The file is ready. Entries: {entries}. Photos: {photos}. Size: {size} MB.", { entries, photos, size }));
   say(part("left"), left && t("{count} more did not fit. Send this file, then make the next.", { count: left }));
+  say(part("saved"), "");
   const canShare = Boolean(navigator.canShare?.({ files: [file] }));
   part("share").hidden = !canShare;
   part("download").classList.toggle("primary", !canShare);
@@ -52,6 +53,7 @@ async function makeFile() {
 function download(file) {
   const link = make("a", { href: URL.createObjectURL(file), download: file.name });
   link.click();
+  say(part("saved"), t("Not sent yet. Look in this phone’s downloads for {name}, and send it to the engineer.", { name: file.name }));
   setTimeout(() => URL.revokeObjectURL(link.href), 600000);
 }
 
@@ -73,13 +75,17 @@ function copy(message) {
   toast(t("Copied. Paste it into a message to the engineer."));
 }
 
-for (const button of /** @type {HTMLButtonElement[]} */ ([part("make"), part("next")])) {
-  button.addEventListener("click", async () => {
-    button.disabled = true;
-    await makeFile().catch(() => say(part("problem"), t("The file could not be made. Close other apps and try again.")));
-    button.disabled = false;
-  });
+/** @param {() => void} onMade An entry that is in a file can be corrected or voided, but not mended or discarded. */
+export function listenToHandover(onMade) {
+  for (const button of /** @type {HTMLButtonElement[]} */ ([part("make"), part("next")])) {
+    button.addEventListener("click", async () => {
+      button.disabled = true;
+      await makeFile().catch(() => say(part("problem"), t("The file could not be made. Close other apps and try again.")));
+      button.disabled = false;
+      onMade();
+    });
+  }
+  part("share").addEventListener("click", () => made && share(made.file));
+  part("download").addEventListener("click", () => made && download(made.file));
+  part("copy").addEventListener("click", () => made && copy(made.message));
 }
-part("share").addEventListener("click", () => made && share(made.file));
-part("download").addEventListener("click", () => made && download(made.file));
-part("copy").addEventListener("click", () => made && copy(made.message));

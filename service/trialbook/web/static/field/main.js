@@ -5,9 +5,9 @@ import { lastClock } from "./clock.js";
 import { makeContact } from "./contact.js";
 import { showDrivers } from "./drivers.js";
 import { byId } from "./elements.js";
-import { showEntries, showMoreSent } from "./entry-list.js";
+import { mayChange, showEntries, showMoreSent } from "./entry-list.js";
 import { listenToForms, openForm, refreshForm } from "./form.js";
-import { showHandover } from "./handover.js";
+import { listenToHandover, showHandover } from "./handover.js";
 import { showClock, showStatus, showTrial } from "./home.js";
 import { ask } from "./network.js";
 import { knownPeople, recordAs, recorder } from "./people.js";
@@ -116,8 +116,11 @@ function sendEvenIfShut() {
   navigator.serviceWorker?.ready.then((worker) => worker.sync?.register("queue")).catch(() => {});
 }
 
+// The browser's Back button, or another tab, can lead to the form of an entry that is not this driver's.
+const mayOpen = (task) => !task.entry || task.kind === "photo" || mayChange(task.trial, task.entry, task.records, who);
+
 function showView() {
-  const task = taskNow();
+  const task = [taskNow()].find((each) => each && mayOpen(each));
   const form = location.hash === "#drivers" ? byId("drivers-view") : task && openForm(task);
   document.body.classList.toggle("in-form", Boolean(task));
   for (const view of document.querySelectorAll("[data-view]")) view.hidden = form ? view !== form : view.dataset.view !== "home";
@@ -167,10 +170,16 @@ async function act(name, entry) {
 
 function listen() {
   listenToForms({ onSaved: saved, whenFresh: () => fresh });
+  listenToHandover(draw);
   document.addEventListener("click", (event) => {
     if (event.target.closest("[aria-disabled=true]")) {
       event.preventDefault();
       toast(t("No fault is waiting for repair."));
+    }
+    // Only the field log is kept on the phone, and an installed app has no way back from the browser's error page.
+    if (contact.link === "offline" && event.target.closest("a[href^='/']:not([href^='/field/'])")) {
+      event.preventDefault();
+      toast(t("That page needs signal."));
     }
     const driver = event.target.closest("#drivers button");
     if (driver) swapTo(driver.value);

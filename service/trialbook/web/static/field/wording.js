@@ -17,7 +17,7 @@ export function when(moment) {
   });
 }
 
-const severityName = (code) => document.querySelector(`[data-severity="${code}"]`).textContent;
+const severityName = (code) => (code === "unsure" ? t("Not sure how bad") : document.querySelector(`[data-severity="${code}"]`).textContent);
 export const dotted = (...parts) => parts.filter(Boolean).map(isolated).join(" · ");
 
 export const faultTitle = (fault) => dotted(fault.machine, severityName(chosenSeverity(fault)), fault.component);
