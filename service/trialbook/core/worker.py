@@ -68,7 +68,7 @@ def serve(parent: int) -> None:
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     # Polls come first. Not by much, since a worker may hold the write lock that appends wait for.
     with suppress(psutil.Error):
-        psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS if sys.platform == "win32" else 5)
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))  # Windows has classes
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     with suppress(EOFError, BrokenPipeError):
         while True:
