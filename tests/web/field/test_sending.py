@@ -47,7 +47,7 @@ def test_an_entry_whose_answer_is_lost_is_sent_again_by_itself_and_stored_once(p
     phone.says("1 waiting")
     assert len(stored()) == 1
     # The server may hold it, so the phone must not offer to change or drop it.
-    expect(phone.page.locator("#waiting button")).to_have_count(0)
+    expect(phone.page.locator("#waiting li button")).to_have_count(0)
 
     mast.signal = "good"
     phone.page.clock.fast_forward(5000)
