@@ -146,6 +146,11 @@ def test_it_knows_the_issued_files_and_the_receipt_of_a_replaced_report(station,
         "missing or was changed"
     )
 
+    api.record(event("particulars_stated", particulars={"client": "Another mill"}), trial=trial)
+    edited = file("t.zip", api.get(f"{base}/export?format=zip").content)
+    expect(answer(page, edited, receipt)).to_contain_text("Ask the station whether it is still in force")
+    expect(page.locator(".answer")).to_have_class("card answer warn")
+
     api.record(reopen(), correct("f", severity="minor"), close(), trial=trial)
     issued(api, base, f"S {trial}")
     expect(answer(page, file("t.zip", api.get(f"{base}/export?format=zip").content), receipt)).to_have_text(

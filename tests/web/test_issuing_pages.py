@@ -1,5 +1,6 @@
 """From closing a trial to an issued report, in a browser."""
 
+import re
 from urllib.parse import quote
 
 import docx
@@ -33,6 +34,12 @@ def test_a_trial_goes_from_closing_to_an_issued_report(station, trial, browse):
     confirm(page, "Close the trial", "Close it")
     page.get_by_role("link", name="Issuing", exact=True).click()
     expect(page.locator("#stages")).to_contain_text("1 fault needs a ruling")
+    page.get_by_role("button", name="Sign", exact=True).click()
+    expect(page.locator("dialog[open]")).to_contain_text("Finish the review first: 1 ")
+    page.keyboard.press("Escape")
+    page.get_by_role("link", name="Faults", exact=True).click()
+    expect(page.locator("main")).to_contain_text("To change a fault or its ruling, reopen it first")
+    page.get_by_role("link", name="Issuing", exact=True).click()
     settle(api, f"/v1{here}")
 
     page.get_by_role("link", name="Enter the particulars").click()
@@ -93,11 +100,15 @@ def test_a_signer_is_stopped_and_a_signature_and_a_report_are_withdrawn(station,
     dialog.get_by_role("button", name="Sign", exact=True).click()
     expect(stages).to_contain_text("Wei")
     stages.get_by_role("button", name="Withdraw the signature").click()
+    dialog.locator("[name=reason]").fill("Wrong report")
     dialog.get_by_role("button", name="Withdraw the signature").click()
     expect(stages).not_to_contain_text("Wei")
+    said = page.locator(".notice", has_text="A signature was withdrawn")
+    expect(said).to_contain_text(re.compile("Wei.*Wrong report"))
 
     issued(api, f"/v1{here}", f"I {trial}")
     page.reload()
+    expect(said).to_have_count(0)
     page.get_by_role("button", name="Withdraw the report").click()
     dialog.locator("[name=reason]").fill("Issued too early")
     dialog.get_by_role("button", name="Withdraw the report").click()

@@ -152,6 +152,9 @@ def test_particulars_of_two_people_are_both_kept_and_one_cell_clashes(browse, st
     expect(sun.locator("#particulars .problem")).to_contain_text(re.compile("Wang.*Field 3"))
     expect(sun.locator(".clash")).to_have_text("Saved meanwhile: Field 3")
     expect(sun.get_by_label("Test site")).to_have_value("Field 4")
+    for each in (".clash", "#particulars .problem"):
+        expect(sun.locator(each)).to_be_in_viewport()
+    assert not sun.evaluate("dispatchEvent(new Event('beforeunload', {cancelable: true}))")
     save(sun, Test_site="Field 3")
     sun.wait_for_url("**/issuing")
 
@@ -209,6 +212,23 @@ def test_no_page_takes_an_issued_report_out_of_force_without_saying_so(browse, s
     assert api.metrics(trial)["version"] == version + 1
 
 
+def test_a_signer_is_told_what_changed_after_they_read_the_report(browse, station, trial):
+    api = station.api
+    api.record(*SEASON, state(client="Mill"), close(), trial=trial)
+    page = visit(browse, station, trial, api.token("engineer", name="Wang"), "issuing")
+    page.route("**/report?*", lambda route: route.fulfill(body="The report"))
+    page.get_by_role("link", name="Read or print").click()
+    page.wait_for_url("**/report?*")
+    api.record(state(client="Another mill"), trial=trial, token=api.token("engineer", name="Zhao"))
+    page.go_back()
+    page.reload()
+    in_dialog(page, button(page, "Sign"), "Sign")
+    expect(dialog_of(page).locator(".problem")).to_contain_text(re.compile("Zhao.*Another mill"))
+    assert ok(api.get(f"{base_of(trial)}/issuing"))["signatures"] == []
+    button(dialog_of(page), "Sign").click()
+    expect(page.locator(".stages")).to_contain_text("Wang")
+
+
 def test_a_lone_button_that_was_overtaken_says_so(browse, station, trial):
     station.api.record(*SEASON, broke("Chain", repair_hours=1), trial=trial)
     page = visit(browse, station, trial, ADMIN_TOKEN)
@@ -244,3 +264,23 @@ def test_two_cells_of_one_row_are_both_kept_and_one_cell_clashes(servers, browse
     assert readings_of(bench, "service_brake") == [{"stopping_distances_m": [4.9, 5.1, 5.6]}]
     sun.save()
     assert readings_of(bench, "service_brake") == [{"stopping_distances_m": [4.7, 5.1, 5.6]}]
+
+
+def test_typed_readings_follow_a_serial_number_that_a_colleague_corrects(servers, browse):
+    server = servers.start()
+    bench = Bench(server.api)
+    bench.open(samples=["Z-01", "Z-02"])
+    table = Table(browse(server.url, ADMIN_TOKEN))
+    table.page.goto("/inspections/i1/record")
+    bench.record(
+        {"type": "inspection_amended", "changes": {"samples": ["Z-01", "Z-20"]}, "reason": "Misread"}
+    )
+    table.type("ambient_noise_db", "87", "Z-02")
+    table.type("operator_noise_db", "83", "Z-02")
+    table.save()
+    expect(table.page.locator(".savebar .problem")).to_contain_text("serial numbers were changed")
+    expect(table.cells("ambient_noise_db", "Z-20")).to_have_value("87")
+    table.save()
+    assert [(each["sample"], each["readings"]) for each in bench.item("noise")["findings"]] == [
+        ("Z-20", {"ambient_noise_db": 87, "operator_noise_db": 83})
+    ]

@@ -154,6 +154,7 @@ class Issuing(Topic):
         self._reported = reported
         self._printed: object = None
         self.signed: tuple[Event, ...] = ()  # since the last issue, also those that have lapsed
+        self.withdrawn_signature: Event | None = None  # until someone signs again
         self.issues: list[Issue] = []
         self.withdrawals: dict[str, Event] = {}  # by the report's number
         self._changes: list[Event] = []
@@ -284,9 +285,9 @@ class Issuing(Topic):
             state.journal.set(self, "signed", ())
         else:
             earlier = self.signed[: STEPS.index(event["step"])]
-            state.journal.set(
-                self, "signed", (*earlier, event) if event["type"] == "report_signed" else earlier
-            )
+            is_signing = event["type"] == "report_signed"
+            state.journal.set(self, "signed", (*earlier, event) if is_signing else earlier)
+            state.journal.set(self, "withdrawn_signature", None if is_signing else event)
 
 
 def no_such_report(state: State, number: str) -> Text:

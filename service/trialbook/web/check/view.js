@@ -69,7 +69,7 @@ function figuresCard({ name, version, stream, figures }, log) {
 function reportsCard(reports) {
   const rows = reports.map(({ number, version, day, fate }) => [
     isolated(number),
-    [`#${version}`, element("small", "", `${day} UTC`)],
+    [`#${version}`, element("small", "", day)],
     fate ? badge("warn", fate) : t("This log neither replaces nor withdraws it."),
   ]);
   return card(t("Issued reports"), table([t("Report no."), t("Last record signed"), t("What was found")], rows));

@@ -144,7 +144,9 @@ def _signatures(state: Stream, context: str) -> dict[str, object]:
     for first in issuing.signed[:1]:
         changes += [issuing_words.change_in_words(state, each) for each in issuing.changes_after(first)]
         changes += context_changes(first.get("context"), context)
+    withdrawn = issuing.withdrawn_signature
     return {
+        "withdrawn_signature": withdrawn and issuing_words.change_in_words(state, withdrawn),
         "signers": {each["step"]: each["recorded_by"] for each in issuing.signatures(state)},
         "lapsed": {each["step"]: each["recorded_by"] for each in issuing.signed[len(standing) :]},
         "changed_after_signing": changes[-_MOST_NAMED:],

@@ -115,5 +115,9 @@ export function showProblem(form, problem) {
   });
   const place = form.querySelector(".problem");
   place.replaceChildren(...lines);
-  if (problem) place.scrollIntoView({ block: "nearest" });
+  if (!problem) return;
+  // A save bar is always in sight, so the page can go to the cell that is meant.
+  const marked = place.closest(".savebar") && (form.querySelector("[aria-invalid]") ?? form.querySelector(".clashing"));
+  if (marked && !marked.closest(".savebar")) marked.scrollIntoView({ block: "center" });
+  else place.scrollIntoView({ block: "nearest" });
 }

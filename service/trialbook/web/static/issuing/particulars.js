@@ -13,6 +13,7 @@ const PAUSE_MS = 300;
 const theForm = () => document.getElementById("particulars");
 const datesIn = (form) => [...form.querySelectorAll("[name$=_on], [data-field$=_on], [data-field$=_due]")];
 let pause;
+let isSaved = false;
 
 // 2026/6/1, 2026.6 and 2026年6月1日 are read too.
 function tidyDate(control) {
@@ -59,6 +60,7 @@ async function save(form) {
     if (!isOvertaken(error)) throw error;
     return saveBeside(form, error.problem);
   }
+  isSaved = true;
   location.assign(form.dataset.then);
 }
 
@@ -92,6 +94,10 @@ document.addEventListener("input", ({ target }) => {
 document.addEventListener("click", ({ target }) => {
   const list = target.closest("[data-add]")?.dataset.add;
   if (list) addRow(theForm(), list)[0].focus();
+});
+
+addEventListener("beforeunload", (event) => {
+  if (!isSaved && editsIn(theForm()).length) event.preventDefault();
 });
 
 // An address with `from` shows copied values as if they were saved. They must count as changes.

@@ -6,7 +6,14 @@ const KEY = `record-cells ${location.pathname}`;
 
 const partsIn = (form) => [...form.querySelectorAll(".cells, [data-record]")];
 const controlsOf = (part) => [...part.querySelectorAll("input:not([data-again]), textarea")];
-const nameOf = (part) => JSON.stringify([placeOf(part).sample, placeOf(part).items, part.dataset.reading, part.dataset.row]);
+const nameOf = (part, sample = placeOf(part).sample) => JSON.stringify([sample, placeOf(part).items, part.dataset.reading, part.dataset.row]);
+const samplesIn = (form) => [...new Set(partsIn(form).map((part) => placeOf(part).sample))];
+
+// The number that a sample had in a draft. Entries follow a corrected serial number by the same rule as saved records.
+function earlierNumber(sample, before, now) {
+  const old = before[now.indexOf(sample)];
+  return old && now.length >= before.length && !before.includes(sample) && !now.includes(old) ? old : sample;
+}
 
 // A cell is one control, or the radio buttons of one check.
 function cellsOf(part) {
@@ -22,14 +29,16 @@ export const isTouched = (part) => controlsOf(part).some((control) => typed(cont
 export function draftOf(form, stored = []) {
   const done = new Set(stored.flatMap((outcome) => [outcome, ...groupsOf(outcome)]));
   const open = partsIn(form).filter((part) => !done.has(part) && isTouched(part));
-  return Object.fromEntries(open.map((part) => [nameOf(part), cellsOf(part).map(editOf)]));
+  return { samples: samplesIn(form), ...Object.fromEntries(open.map((part) => [nameOf(part), cellsOf(part).map(editOf)])) };
 }
 
 // Only the cells that were changed, so a colleague's other cells stay. Returns whether any of them clashes.
 export function restore(form, draft) {
   let clashes = false;
+  const samples = samplesIn(form);
   for (const part of partsIn(form)) {
-    (draft[nameOf(part)] ?? []).forEach((edit, at) => {
+    const sample = earlierNumber(placeOf(part).sample, draft.samples ?? [], samples);
+    (draft[nameOf(part, sample)] ?? []).forEach((edit, at) => {
       if (edit.was === edit.now) return;
       if (part.matches(".cells")) grow(part, at + 1);
       const cell = cellsOf(part)[at];

@@ -136,8 +136,18 @@ async function saveBeside(form, problem) {
   table()?.querySelector(".meanwhile").replaceChildren(...notes);
 }
 
+// A colleague has changed the samples, so the server knows a column by another number or not at all.
+async function showNewSamples(form) {
+  await showAnew(draftOf(form));
+  if (!table()) return;
+  table().elements.reason.value = form.elements.reason.value;
+  showProblem(table(), { detail: t("The samples’ serial numbers were changed meanwhile. Nothing was saved. Check the columns, then save again.") });
+}
+
 async function save(form) {
   const entries = await review();
+  const isOfNoSample = ({ outcome, record }) => record && judged.get(outcome).preview.field === "sample";
+  if (entries.some(isOfNoSample)) return showNewSamples(form);
   const ready = entries.filter(({ event }) => event);
   const left = entries.filter(({ problem }) => problem).length;
   const reason = form.elements.reason.value.trim();
