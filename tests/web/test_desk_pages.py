@@ -56,7 +56,7 @@ def test_a_trial_is_run_from_opening_to_report(browse, station):
     expect(page.get_by_role("row", name="H-1")).to_be_visible()
 
     tab(page, "Import")
-    page.get_by_label("File").set_input_files(
+    page.get_by_label("File", exact=True).set_input_files(
         {"name": "a.csv", "mimeType": "text/csv", "buffer": SHEET.encode()}
     )
     expect(page.locator("#preview")).to_contain_text("192 h")
@@ -185,7 +185,7 @@ def test_a_row_edited_since_its_import_is_offered_as_a_correction(browse, statio
     page = browse(station.url, ADMIN_TOKEN)
     page.goto(f"/trials/{quote(trial)}/import")
     edited = {"name": "a.csv", "mimeType": "text/csv", "buffer": SHEET.replace("92,76", "90,76").encode()}
-    page.get_by_label("File").set_input_files(edited)
+    page.get_by_label("File", exact=True).set_input_files(edited)
     button(page, "Take them as corrections").click()
     button(page, "Change 1 record").click()
     expect(page.locator("#verdict")).to_contain_text("190 h")

@@ -38,7 +38,7 @@ def test_the_tutorial_gives_its_figures(browse, station):
     for sheet in ("shifts", "faults"):
         tab(page, "Import")
         page.wait_for_load_state()
-        page.get_by_label("File").set_input_files(ROOT / f"examples/{sheet}-en.csv")
+        page.get_by_label("File", exact=True).set_input_files(ROOT / f"examples/{sheet}-en.csv")
         page.get_by_role("button", name=re.compile(r"Import \d+ records")).click()
         expect(page.locator("#verdict")).to_be_visible()
     figures_are(50, 95.24, "pass")
