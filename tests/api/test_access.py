@@ -78,6 +78,8 @@ EVENTS = [
     event("components_listed", components=["x"]),
     event("component_merged", component="x", into="y"),
     event("component_separated", component="x"),
+    event("signature_withdrawn", step="prepared"),
+    event("report_withdrawn", number="1", reason="x"),
     event("trial_linked", trial="t1"),
     event("trial_unlinked", reason="x"),
     event("inspection_amended", changes={"name": "x"}, reason="x"),

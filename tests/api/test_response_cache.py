@@ -269,7 +269,7 @@ def test_a_kept_handler_cannot_read_the_request_behind_the_keys_back():
 
 def test_the_page_of_all_trials_counts_open_questions_without_a_replay(api, environ, clock, monkeypatch):
     api.open()
-    api.record(enrol(), shift(10, 8), fault("minor", at_hours=5, component="belt"))
+    api.record(enrol(), shift(10, 8), shift(130, 8, on="2026-06-03"))
     assert (count := api.metrics()["open_questions"])
     with serving(environ, clock) as restarted:
         monkeypatch.delattr("trialbook.store.log.texts")

@@ -6,7 +6,7 @@ import re
 
 def words(response_or_html):
     source = getattr(response_or_html, "text", response_or_html)
-    shown = re.sub(r"<(style|dialog|title)\b.*?</\1>", "", source, flags=re.S)
+    shown = re.sub(r"<(style|script|dialog|title)\b.*?</\1>", "", source, flags=re.S)
     return " ".join(html.unescape(re.sub(r"<[^>]+>", " ", shown)).split())
 
 
