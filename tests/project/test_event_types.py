@@ -62,7 +62,9 @@ def test_every_field_of_every_event_has_a_label():
 
 @pytest.mark.parametrize("type", RECORD_MODELS)
 def test_every_field_of_a_record_is_exported_and_can_be_corrected(type):
-    fields = set(RECORD_MODELS[type].model_fields) - ENVELOPE
+    fields = set(RECORD_MODELS[type].model_fields) - ENVELOPE - {"severity_unsure"}  # a ruling settles it
     assert set(RECORD_FIELDS[type]) <= set(FIELDS)
     assert {event_key(type, column) for column in ("date", *RECORD_FIELDS[type])} == fields
-    assert set(labels.changeable(type)) == fields - {"related"}  # that follows from unrelated_reason
+    assert set(labels.changeable(type)) == fields - {"related"} | {
+        "made_by"
+    }  # `related` follows from its reason

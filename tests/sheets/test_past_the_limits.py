@@ -1,4 +1,4 @@
-"""What happens where the system has no memory limit to give, and where Excel has no more rows."""
+"""What happens where a workbook needs too much memory, and where Excel has no more rows."""
 
 import io
 
@@ -13,7 +13,7 @@ from trialbook.sheets.export.records import export_xlsx
 from trialbook.trial.stream import Trial
 
 
-def test_the_workbook_reader_is_capped_where_the_system_sets_no_limit(trial):
+def test_the_workbook_reader_is_capped(trial):
     stray = as_xlsx({"S": example("shifts-en")}, lambda book: book["S"].cell(100_000, 500, "x"))
     refused(send(trial, stray), 413, "too_many_cells")
     assert imported(trial, as_xlsx({"S": example("shifts-en")}))["added"]

@@ -91,7 +91,7 @@ def test_a_browser_gets_a_page_where_a_program_gets_a_problem_document(api):
 
 
 def test_only_the_packages_own_static_files_are_served(api):
-    script = re.search(r'src="(/static/\w+)/site.js"', api.get("/sign-in").text)[1]
+    script = re.search(r'src="(/static/\w+)/site.js"', api.get("/").text)[1]
     assert "immutable" in api.get(f"{script}/site.js").headers["cache-control"]
     assert api.get("/static/older/site.js").headers["cache-control"] == "no-store"
     for name in ("missing.js", "..%2Fwiring.py", "..%5Cwiring.py", "%00"):

@@ -9,8 +9,8 @@ from trialbook.api.guard import TheCaller, TheService, TrialId, guarded_router, 
 from trialbook.api.streams import JSON_LINES, ZIP, attachment, log_download, zip_download
 from trialbook.language import Language, preferred_language
 from trialbook.service import Service
+from trialbook.sheets.export import SheetName
 from trialbook.sheets.export.records import export_csv, export_xlsx
-from trialbook.sheets.fields import SheetName
 from trialbook.trial.stream import Trial
 
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"

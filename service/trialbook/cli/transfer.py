@@ -9,7 +9,7 @@ import click
 from trialbook.cli.remote import Remote, trial_path
 from trialbook.cli.terminal import language, local_service, output, output_option, progress, say
 from trialbook.language import LANGUAGES, Language, Text
-from trialbook.sheets.fields import SheetName
+from trialbook.sheets.export import SheetName
 
 _LOG_FORMATS = ("jsonl", "zip")
 _SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".et")

@@ -11,7 +11,7 @@ import threading
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from typing import IO, Any, NamedTuple
 
 import psutil
@@ -52,10 +52,15 @@ def is_worker() -> bool:
 def capped(caps: Caps) -> Iterator[None]:
     """Within a job: other caps for one part of it."""
     _send("caps", caps)
-    try:
+    with ExitStack() as afterwards:
+        afterwards.callback(_send, "caps", None)
+        if sys.platform == "linux":  # which can refuse one huge allocation at once, before it is filled
+            process = psutil.Process()
+            before = process.rlimit(psutil.RLIMIT_AS)
+            with suppress(ValueError, psutil.Error):  # if the system's own limit is lower
+                process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + caps.memory, before[1]))
+            afterwards.callback(process.rlimit, psutil.RLIMIT_AS, before)
         yield
-    finally:
-        _send("caps", None)
 
 
 def serve(parent: int) -> None:

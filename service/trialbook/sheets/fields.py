@@ -103,7 +103,6 @@ def headings_by_key(record_type: str, language: Language) -> dict[str, str]:
     return {event_key(record_type, name): field.heading.say(language) for name, field in FIELDS.items()}
 
 
-SheetName = Literal["figures", "machines", "shifts", "faults", "repairs", "corrections"]
 RECORD_SHEETS = {
     "machines": (Words(en="Machines", zh="样机"), ("machine_enrolled", "machine_withdrawn")),
     "shifts": (Words(en="Shifts", zh="班次记录"), ("hours_logged", "meter_read", "meter_replaced")),

@@ -10,9 +10,10 @@ from trialbook.core.roles import entered_by
 from trialbook.core.times import has_time
 from trialbook.language import Language, Text, pgettext
 from trialbook.sheets.cells.words import written
+from trialbook.sheets.export import SheetName
 from trialbook.sheets.export.summaries import corrections_sheet, figures_sheet
 from trialbook.sheets.export.template import heading
-from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, RECORD_SHEETS, SheetName, event_key
+from trialbook.sheets.fields import FIELDS, RECORD_FIELDS, RECORD_SHEETS, event_key
 from trialbook.sheets.writing import Sheet, Value, new_book, write_csv
 from trialbook.trial.model.records import Fault, Reading, Record, fields
 from trialbook.trial.state import TrialState
