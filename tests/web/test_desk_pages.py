@@ -59,6 +59,7 @@ def test_a_trial_is_run_from_opening_to_report(browse, station):
     page.get_by_label("File", exact=True).set_input_files(
         {"name": "a.csv", "mimeType": "text/csv", "buffer": SHEET.encode()}
     )
+    page.get_by_label("What Remarks by driver is").select_option(label="Not read")
     expect(page.locator("#preview")).to_contain_text("192 h")
     assert station.api.metrics("割堆机 #1")["operating_hours"] == 0
     button(page, "Import 2 records").click()
@@ -186,7 +187,9 @@ def test_a_row_edited_since_its_import_is_offered_as_a_correction(browse, statio
     page.goto(f"/trials/{quote(trial)}/import")
     edited = {"name": "a.csv", "mimeType": "text/csv", "buffer": SHEET.replace("92,76", "90,76").encode()}
     page.get_by_label("File", exact=True).set_input_files(edited)
-    button(page, "Take them as corrections").click()
+    page.get_by_label("What Remarks by driver is").select_option(label="Not read")
+    expect(page.get_by_text("What is it?")).to_have_count(0)
+    page.get_by_label("Take them as corrections").click()
     button(page, "Change 1 record").click()
     expect(page.locator("#verdict")).to_contain_text("190 h")
 
