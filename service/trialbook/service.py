@@ -20,6 +20,7 @@ from trialbook.core.streams import State
 from trialbook.core.workers import LONG_WORK, UPKEEP, Callback, Task
 from trialbook.logbook.book import Logbook
 from trialbook.logbook.clock_watch import ClockWatch
+from trialbook.logbook.evidence import all_streams
 from trialbook.logbook.field_keys import FieldKeys
 from trialbook.logbook.issuing import take_numbers
 from trialbook.logbook.phones import Phones
@@ -126,6 +127,8 @@ class Service:
         return pickle.dumps(self.standards)
 
     def _check_in_worker(self, stopping: threading.Event) -> CheckResult:
+        if not all_streams(self.database):  # a first start need not wait for a worker
+            return _check(self)
         result: CheckResult = UPKEEP.submit(replace(self._task("", _check, (), 0), stop=stopping)).result()
         return result
 

@@ -35,6 +35,10 @@ def test_nothing_breaks_a_client_of_the_released_document(document, released):
     assert list(Comparison(load(OPENAPI / released), document).breaks()) == []
 
 
+def without_parameter(operation, name):
+    operation["parameters"] = [each for each in operation["parameters"] if each["name"] != name]
+
+
 def fields(document, name):
     return document["components"]["schemas"][name]["properties"]
 
@@ -43,7 +47,10 @@ def fields(document, name):
     ("change", "words"),
     [
         (lambda d: d["paths"][EVENTS].pop("get"), "is gone"),
-        (lambda d: d["paths"][EVENTS]["post"]["parameters"].pop(-2), "expected_version is gone"),
+        (
+            lambda d: without_parameter(d["paths"][EVENTS]["post"], "expected_version"),
+            "expected_version is gone",
+        ),
         (lambda d: d["paths"][EVENTS]["post"]["parameters"][1].update(required=True), "now required"),
         (lambda d: d["paths"][EVENTS]["post"].update({"x-role": "admin"}), "higher role"),
         (lambda d: d["paths"][EVENTS]["post"]["responses"].pop("200"), "no longer answers 200"),

@@ -33,7 +33,7 @@ logger = logging.getLogger(__name__)
 _MEGABYTE = 2**20
 MAX_HELD_BYTES = 128 * _MEGABYTE
 """Of one token's unfinished uploads. All tokens together may hold twice as much."""
-_LARGE_BYTES = 200 * _MEGABYTE  # A worker that has grown past this ends after its job.
+_LARGE_BYTES = 250 * _MEGABYTE  # A worker that has grown past this ends after its job.
 _GLANCE_SECONDS = 0.02
 
 _BUSY = Text(
@@ -259,4 +259,4 @@ class _Worker:
 # Workers keep nothing between jobs, so all the services of a process share them.
 LONG_WORK = Pool(2)
 PHOTOS = Pool(1, caps=CAPS._replace(seconds=30))  # apart, so that a driver's photo never waits for an import
-UPKEEP = Pool(1, idle_seconds=0, caps=CAPS._replace(seconds=3600))
+UPKEEP = Pool(1, idle_seconds=5, caps=CAPS._replace(seconds=3600))
