@@ -1,10 +1,11 @@
 """Schemathesis over the OpenAPI document, against a real server: no 500, and no answer off its schema."""
 
 import os
+from urllib.parse import urlencode
 
 import pytest
 import schemathesis
-from hypothesis import HealthCheck, Phase, given, seed, settings
+from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 from schemathesis.checks import not_a_server_error
@@ -39,6 +40,8 @@ def fuzz(operation, statuses):
             }
         if isinstance(case.body, dict) and "url" in case.body:
             case.body["url"] = "http://127.0.0.1:9/"  # no host is looked up, and the guard refuses this one
+        # The HTTP parser refuses an address of more than 64 kB, before any route sees it.
+        assume(len(urlencode(case.query or {}, doseq=True)) < 60_000)
         statuses.add(case.call_and_validate(headers=bearer(ADMIN_TOKEN), checks=CHECKS).status_code)
 
     check()
