@@ -13,6 +13,8 @@ import pytest
 from tests.support.client import bearer, ok
 from tests.support.servers import TRIALBOOK, process_environ
 
+pytestmark = pytest.mark.drill
+
 ROOT = Path(__file__).parents[2]
 
 

@@ -70,6 +70,7 @@ def shouted(text):
     return re.sub(r"\{[^}]*\}|[a-z]+", lambda found: found[0] if "{" in found[0] else found[0].upper(), text)
 
 
+@pytest.mark.drill
 def test_a_third_language_is_a_folder_and_nothing_else(environ, tmp_path):
     """The made-up language is English in capitals."""
     installed = tmp_path / "installed" / "trialbook"

@@ -2,6 +2,7 @@ import json
 import shlex
 
 import openpyxl
+import pytest
 
 from tests.sheets.files import EXAMPLES
 from tests.support.client import ADMIN_TOKEN, HARVESTER
@@ -26,6 +27,7 @@ def test_sheets_go_from_no_database_to_a_verdict_and_out_again(environ, tmp_path
     assert json.loads(again.stdout)["metrics"]["mtbf_hours"] == 50
 
 
+@pytest.mark.drill
 def test_a_sheet_goes_to_a_running_server(servers, tmp_path):
     server, elsewhere = servers.start(), {"TRIALBOOK_DATABASE_URL": f"sqlite:///{tmp_path}/none.db"}
     remote = ("--trial", "试验 1", "--url", server.url, "--token", ADMIN_TOKEN)

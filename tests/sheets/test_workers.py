@@ -18,6 +18,8 @@ from tests.support.servers import wait_for
 from trialbook.core.errors import Problem, Refusal
 from trialbook.core.workers import CAPS, MAX_HELD_BYTES, Callback, Pool, Task
 
+pytestmark = pytest.mark.drill
+
 
 @pytest.mark.parametrize(
     ("job", "arguments", "caps", "code"),

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from trialbook.trial.model.limits import LIMIT_ON, LIMITS
 from trialbook.trial.model.rules import RULE_NAMES, Rules
 from trialbook.trial.views.metrics import Metrics
@@ -42,6 +44,7 @@ def test_every_limit_judges_a_figure_that_is_shown_in_its_unit():
         assert FIGURE_NAMES[figure].unit == limit.unit
 
 
+@pytest.mark.drill
 def test_one_more_limit_needs_only_its_class_and_its_field(tmp_path):
     shutil.copytree(ROOT / "migrations", tmp_path / "migrations")
     model = shutil.copytree(ROOT / "service/trialbook", tmp_path / "service/trialbook") / "trial/model"
