@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from trialbook.sheets.packed_texts import PackedTexts
+from trialbook.core.packed_texts import PackedTexts
 from trialbook.trial.model import packing
 
 
@@ -20,8 +20,13 @@ def test_an_event_is_unpacked_as_the_log_has_it(words):
 
 
 @pytest.mark.parametrize("length", [0, 499, 500, 501, 1000, 1200])
-def test_a_packed_list_gives_back_its_texts(length):
-    packed, plain = PackedTexts(), [f"第 {number} 条" for number in range(length)]
+def test_a_packed_list_can_be_cut_anywhere_and_go_on(length):
+    packed, plain = PackedTexts(), [f"第 {number} 条" for number in range(1200)]
     for text in plain:
+        packed.append(text)
+    assert packed[700] == "第 700 条"
+    packed.cut_to(length)
+    plain[length:] = map(str, range(600))
+    for text in plain[length:]:
         packed.append(text)
     assert list(packed) == plain == [packed[at] for at in range(len(plain))]

@@ -19,6 +19,7 @@ from trialbook.core.streams import Draft, State
 from trialbook.language import Text
 from trialbook.logbook.clock_watch import TOLERANCE
 from trialbook.logbook.later_decisions import check_not_overtaken
+from trialbook.logbook.new_links import NewLinks
 from trialbook.logbook.seen import changed_since
 from trialbook.store.log import Head
 
@@ -95,7 +96,7 @@ class PendingEvents:
         """
         self.state, self.stream = state, state.stream(state.id)
         self.base = Head(state.version, state.head)
-        self.links: list[Link] = []
+        self.links = NewLinks(state.version + 1)
         self.is_sound = True  # False while a batch is half applied
         self._types: list[str] = []
         self._earlier, self._texts = earlier, texts
@@ -210,7 +211,8 @@ class PendingEvents:
 
     def _back_to(self, mark: _Mark) -> None:
         self.state.journal.back_to(mark.steps)
-        del self.links[mark.links :], self._types[mark.links :]
+        self.links.cut_to(mark.links)
+        del self._types[mark.links :]
         self.state.version, self.state.head, self.state.recorded_at = (
             mark.version,
             mark.head,

@@ -12,6 +12,7 @@ import orjson
 
 from trialbook.core.errors import Problem
 from trialbook.core.hash_chain import Event
+from trialbook.core.packed_texts import PackedTexts
 from trialbook.core.questions import record_number
 from trialbook.core.streams import Draft, parse_draft
 from trialbook.language import Language, Text
@@ -19,7 +20,6 @@ from trialbook.sheets.events.proposals import Proposal
 from trialbook.sheets.findings import TO_FILL_IN, Findings, offer
 from trialbook.sheets.limits import MAX_LISTED
 from trialbook.sheets.matching.planning import Plan
-from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.model.imports import IMPORTED
 from trialbook.trial.model.records import Record

@@ -39,6 +39,7 @@ from trialbook.sheets.findings import Findings, offer
 from trialbook.sheets.limits import HEADING_SEARCH_ROWS, MAX_LISTED
 from trialbook.sheets.matching.earlier import Past
 from trialbook.sheets.matching.planning import Plan, Planner
+from trialbook.sheets.memory import give_back
 from trialbook.sheets.options import ImportOptions
 from trialbook.sheets.result import ImportResult, TableRead, TotalChecked
 from trialbook.sheets.row_outcomes import RowOutcomes
@@ -105,6 +106,7 @@ def import_tables(
     remarks: list[Text] = []
 
     def step(size: int) -> None:
+        give_back()
         reach(0.55 + 0.35 * min(1, next(thousands) * size / len(drafts)))
 
     def figures_of(trial: Trial) -> Metrics:

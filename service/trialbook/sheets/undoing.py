@@ -19,6 +19,7 @@ from trialbook.logbook.append import Batch
 from trialbook.logbook.book import Logbook
 from trialbook.sheets.history import revised_with
 from trialbook.sheets.limits import MAX_LISTED
+from trialbook.sheets.memory import give_back
 from trialbook.sheets.saved_choices import forget
 from trialbook.trial.model.imports import import_of
 from trialbook.trial.model.packing import has_field, unpack
@@ -126,6 +127,7 @@ def _undo(
             raise ChangedSince("changed_since", _CHANGED.fill(change=_told(state, unseen[0])), field="seen")
 
         def step(_: int) -> None:
+            give_back()
             state.totals  # noqa: B018 (adding up frees what the voided faults held)
 
         def result(after: Trial) -> UndoResult:

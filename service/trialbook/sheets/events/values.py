@@ -13,6 +13,7 @@ import orjson
 
 from trialbook.core.errors import Refusal
 from trialbook.core.inputs import quoted
+from trialbook.core.packed_texts import PackedTexts
 from trialbook.language import Text
 from trialbook.sheets.cells.durations import has_days_and_hours, is_days_alone
 from trialbook.sheets.cells.moments import ORDERS, DateOrder, Moment, orders_shown, read_moment
@@ -24,7 +25,6 @@ from trialbook.sheets.events.times import join_times
 from trialbook.sheets.fields import FIELDS, KEYS, OF_A_FAULT, SUMMED_FIELDS
 from trialbook.sheets.findings import TO_FILL_IN, Findings, Remedy, Unreadable, offer
 from trialbook.sheets.options import ImportOptions, pairs
-from trialbook.sheets.packed_texts import PackedTexts
 from trialbook.sheets.tables.columns import in_each_unit
 from trialbook.sheets.tables.filling import PART_FIELDS
 from trialbook.sheets.tables.headings import field_named

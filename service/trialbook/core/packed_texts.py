@@ -20,6 +20,11 @@ class PackedTexts:
             self._pages.append(zlib.compress("\n".join(self._last).encode(), 1))
             self._last = []
 
+    def cut_to(self, length: int) -> None:
+        number, within = divmod(length, _PAGE)
+        self._last, self._open = self._page(number)[:within], (-1, [])
+        del self._pages[number:]
+
     def __getitem__(self, index: int) -> str:
         return self._page(index // _PAGE)[index % _PAGE]
 
