@@ -6,7 +6,7 @@ when a stray cell in a far corner, or a damaged file, asks for more memory than 
 
 from trialbook.core.errors import Problem, Refusal
 from trialbook.core.worker import Caps, capped, is_worker
-from trialbook.core.workers import LONG_WORK, Task
+from trialbook.core.workers import Pool, Task
 from trialbook.language import Text
 from trialbook.sheets import limits
 from trialbook.sheets.files.grid import Grid
@@ -23,7 +23,8 @@ def is_workbook(content: bytes) -> bool:
 
 def read_workbook(content: bytes) -> list[Grid]:
     if not is_worker():  # as in a command
-        grids: list[Grid] = LONG_WORK.submit(Task("", read_workbook, (content,))).result()
+        once = Pool(1, idle_seconds=0)  # the import that follows needs the memory
+        grids: list[Grid] = once.submit(Task("", read_workbook, (content,))).result()
         return grids
     from trialbook.sheets.files.workbook_reader import grids_of
 
