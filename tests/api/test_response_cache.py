@@ -60,6 +60,7 @@ def test_every_read_is_kept_or_known_not_to_be():
 
 
 @pytest.mark.both_databases
+@pytest.mark.drill
 def test_after_any_change_on_another_replica_every_read_is_as_a_server_that_keeps_nothing_gives_it(
     api, filled, environ, clock
 ):

@@ -13,6 +13,8 @@ from tests.trial.histories import RULES, History
 from trialbook.core.errors import Refusal
 from trialbook.trial.questions import index
 
+pytestmark = pytest.mark.drill
+
 SEEDS = int(os.environ.get("SEEDS", "2"))
 
 

@@ -19,6 +19,8 @@ from trialbook.trial.model.events import EVENT_MODELS
 from trialbook.trial.stream import Trial
 from trialbook.web.reports import files, word
 
+pytestmark = pytest.mark.drill
+
 ENDINGS = ("en.html", "zh.html", "en.docx", "zh.docx")
 
 

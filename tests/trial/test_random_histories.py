@@ -14,6 +14,8 @@ from tests.support.events import close
 from tests.trial.histories import RULES, START, History
 from tests.trial.naive import SEVERITIES, Naive, when
 
+pytestmark = pytest.mark.drill
+
 
 def assert_agrees(answer, expected):
     answer = {**answer, **{name: answer["by_severity"][name]["faults"] for name in SEVERITIES}}

@@ -22,6 +22,8 @@ from tests.support.events import (
 )
 from tests.support.issuing import STEPS, TRIAL, issue, issued, post, settle, sign
 
+pytestmark = pytest.mark.drill
+
 SEASON = [enrol(), *(shift(10, 8, id=f"s{day}", on=f"2026-06-{day:02}") for day in range(1, 21))]
 UNRELATED = {"related": False, "unrelated_reason": "external"}
 

@@ -8,6 +8,8 @@ from tests.support.commands import trialbook
 from tests.web.reading import read, words
 from trialbook.demo.fill import fill
 
+pytestmark = pytest.mark.drill
+
 
 @pytest.fixture
 def demo(api):
